@@ -1,0 +1,1 @@
+"""States and their files. Needs numpy alone."""

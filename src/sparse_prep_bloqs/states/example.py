@@ -1,0 +1,17 @@
+"""The state that ships with the package."""
+
+from pathlib import Path
+
+from .state import SparseState
+
+
+def example_path() -> Path:
+    return Path(__file__).with_name("h2o_631g_10k.npz")
+
+
+def example_state() -> SparseState:
+    """The 10,000 largest determinants of water's FCI ground state in 6-31G, on 26 qubits.
+
+    Alpha orbitals come first. scripts/make_example_state.py computes it with PySCF.
+    """
+    return SparseState.load(example_path())

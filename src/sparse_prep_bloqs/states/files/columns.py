@@ -1,0 +1,188 @@
+"""Which column of a table holds what: from the header's names, or else from the cells."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import quote
+from ..terms import NO_TERMS, Terms
+from .keys import bare_key, is_key, is_mangled_key, key_terms
+from .options import Options
+from .text import PAIR, is_number, parse_number
+
+Row = tuple[int, list[str]]  # a line or entry number, and its cells
+
+# The first pattern that matches a word of a column's name gives its role.
+_ROLES = {
+    "polar": r"phases?|angles?|arg|signs?",
+    "derived": r"prob\w*|p|weights?|counts?|shots|abs\w*|magnitudes?|modulus|norm|squared?|percent",
+    "imag": r"im|imag\w*",
+    "real": r"re|real\w*",
+    "amplitude": r"amp\w*|coe?f\w*|c|ci|values?",
+    "determinant": r"dets?|determinants?",
+    "integer": r"index|indices|idx|int|integers?|decimal",
+    "bits": r"bits?|bitstrings?|binary",
+    "key": r"basis|states?|kets?|keys?|strings?|conf\w*|occ\w*",
+    "aside": r"rank|row|no|number|id|i|n|unnamed|notes?|comments?|labels?|energy|excitation",
+}
+KEY_ROLES = ("bits", "determinant", "key", "integer")
+_ADVICE = "name the columns 'bitstring' or 'determinant', and 'amplitude' or 'real' and 'imag'"
+
+
+def role_of(name: str) -> str | None:
+    if re.search(r"\|.*\||\^ ?2|\*\*2|\?", name):
+        return "derived"
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
+    for role, pattern in _ROLES.items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            return role
+    return None
+
+
+class Layout(NamedTuple):
+    key: int
+    real: int
+    imag: int | None
+    n_columns: int
+    hint: str | None = None
+
+
+def layout_of(header: Sequence[str] | None, sample: Sequence[list[str]]) -> Layout:
+    n_columns = max(len(sample[0]), len(header or ()))
+    names = [*(header or ()), *[""] * n_columns][:n_columns]
+    cells = [[row[i] if i < len(row) else "" for row in sample] for i in range(n_columns)]
+    roles = [role_of(name) for name in names]
+
+    def named(*wanted: str) -> int | None:
+        for role in wanted:
+            found = [i for i in range(n_columns) if roles[i] == role]
+            if len(found) > 1:
+                raise ValueError(
+                    f"the columns {[names[i] for i in found]} have one meaning: keep one"
+                )
+            if found:
+                return found[0]
+        return None
+
+    if "polar" in roles:
+        raise ValueError(
+            f"column {names[roles.index('polar')]!r} is not read: give real and imag parts"
+        )
+    key, real, imag = named(*KEY_ROLES), named("real", "amplitude"), named("imag")
+    if real is None and "derived" in roles:
+        name = names[roles.index("derived")]
+        raise ValueError(f"column {name!r} does not give signed amplitudes: {_ADVICE}")
+    unknown = [i for i in range(n_columns) if roles[i] is None and any(cells[i])]
+    if key is not None and roles[key] == "integer" and _counts_rows(cells[key]):
+        others = [i for i in unknown if all(map(is_key, cells[i]))]
+        key = None if others and (real is not None or len(unknown) > 1) else key
+    if key is None:
+        key = _key_column(unknown, cells)
+    numeric = [i for i in unknown if i != key and is_number(cells[i][0])]
+    if (
+        numeric
+        and _counts_rows(cells[numeric[0]])
+        and numeric[0] < key
+        and len(numeric) > (real is None)
+    ):
+        numeric.pop(0)
+    if real is None and numeric:
+        real = numeric.pop(0)
+        if imag is None and len(numeric) == 1 and not any(names):
+            imag = numeric.pop()
+            _check_parts(cells[real], cells[imag])
+    if real is None:
+        raise ValueError(f"no column holds amplitudes: {_ADVICE}")
+    if strays := numeric or [
+        i for i in unknown if not names[i] and i > key and i not in (real, imag)
+    ]:
+        raise ValueError(
+            f"it is not clear what column {names[strays[0]] or strays[0] + 1!r} holds: {_ADVICE}"
+        )
+    return Layout(key, real, imag, n_columns, roles[key] if roles[key] != "key" else None)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return any(cells == [str(i) for i in range(start, start + len(cells))] for start in (0, 1))
+
+
+def _key_column(columns: list[int], cells: list[list[str]]) -> int:
+    found = [i for i in columns if all(map(is_key, cells[i]))]
+    found = found or [i for i in columns if is_key(cells[i][0])]
+    for narrow in (
+        lambda keys: len(set(keys)) == len(keys),
+        lambda keys: not _counts_rows(keys),
+        lambda keys: all(re.fullmatch(r"[01]+|[02abud]+", key, re.IGNORECASE) for key in keys),
+        lambda keys: min(map(len, keys)) > 1,
+        lambda keys: any(not key.isdigit() or key[0] == "0" for key in keys),
+    ):
+        found = [i for i in found if narrow([bare_key(cell) for cell in cells[i]])] or found
+    if len(found) == 1:
+        return found[0]
+    if (
+        not found
+        and columns
+        and is_mangled_key(cells[columns[0]][0])
+        and "+" in cells[columns[0]][0]
+    ):
+        return columns[0]
+    raise ValueError(f"it is not clear which column holds the basis states: {_ADVICE}")
+
+
+def _check_parts(first: list[str], second: list[str]) -> None:
+    """Refuse two unnamed columns that may be something other than real and imaginary parts."""
+    pairs = [(x, y) for x, y in zip(first, second, strict=True) if is_number(x) and is_number(y)]
+    values = np.abs(np.array([(parse_number(x), parse_number(y)) for x, y in pairs]))
+    if not values[:, 1].any():
+        return
+    if all(x.lstrip("+-").isdigit() and re.fullmatch(r"\d+([eE][+-]?\d+)?", y) for x, y in pairs):
+        raise ValueError(
+            f"{pairs[0][0]},{pairs[0][1]} may be one number with a decimal comma: {_ADVICE}"
+        )
+    if values[:, 0].any() and all(
+        math.isclose(x * x, y, rel_tol=0.01, abs_tol=1e-6) for x, y in values.tolist()
+    ):
+        raise ValueError(f"the last column may hold probabilities, or imaginary parts: {_ADVICE}")
+
+
+def read_rows(
+    rows: Iterable[Row], layout: Layout, options: Options, unit: str
+) -> tuple[Terms, bool]:
+    """The terms, and whether they were determinants. Errors name the `unit`: line or entry."""
+    keys, amplitudes = [], []
+    least = max(layout.key, layout.real, layout.imag or 0) + 1
+    marks: dict[str, str] = {}
+
+    def number_in(cell: str) -> complex:
+        if "," in cell and not PAIR.fullmatch(cell):
+            marks["grouped" if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) else "comma"] = cell
+        elif "." in cell:
+            marks["point"] = cell
+        return parse_number(cell)
+
+    for number, cells in rows:
+        try:
+            if not least <= len(cells) <= layout.n_columns:
+                raise ValueError(f"expected {layout.n_columns} cells, but found {quote(cells)}")
+            amplitude = number_in(cells[layout.real])
+            if layout.imag is not None:
+                imag = number_in(cells[layout.imag])
+                if amplitude.imag or imag.imag:
+                    raise ValueError("a real or imaginary part is itself complex")
+                amplitude = complex(amplitude.real, imag.real)
+        except ValueError as error:
+            raise ValueError(f"{unit} {number}: {error}") from None
+        keys.append(bare_key(cells[layout.key]))
+        amplitudes.append(amplitude)
+    if not keys:
+        raise ValueError(NO_TERMS)
+    if "comma" in marks and "point" in marks:
+        raise ValueError(f"{marks['comma']!r} and {marks['point']!r} have different decimal marks")
+    if "grouped" in marks and "comma" not in marks:
+        raise ValueError(
+            f"the comma of {marks['grouped']!r} may mark thousands or decimals: use a point"
+        )
+    return key_terms(keys, np.array(amplitudes), layout.hint, options)

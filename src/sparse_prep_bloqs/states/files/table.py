@@ -1,0 +1,113 @@
+"""Tables in text: the delimiter, the title and the header. `columns` reads the cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from ..checks import quote
+from .columns import Row, layout_of, read_rows, role_of
+from .keys import bare_key, is_key, is_mangled_key
+from .options import Contents, Options
+from .text import PAIR, TextFile, is_comment, is_number
+
+_DELIMITERS = ("\t", ";", " ", ",", ":", "|")
+_SPACED_COMPLEX = re.compile(r"(?<=[\d.])\s+([+-])\s+(?=[\d.][\d.eEdD+-]*[ijIJ])")
+_TWO_WORD_NAMES = re.compile(
+    r"\b(bit|basis|ci|real|imag\w*) (?=string|state|coef|part)", re.IGNORECASE
+)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, less any empty ones at its end."""
+    if "(" in line or "[" in line:
+        line = PAIR.sub(r"\1+\2j", line).replace("++", "+")
+    if delimiter == " ":
+        if " + " in line or " - " in line:
+            line = _SPACED_COMPLEX.sub(r"\1", line)
+        return [cell.strip('"') for cell in line.split()]
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _data_score(cells: list[str]) -> int:
+    """2 if the cells are a basis state and numbers, 1 if they hold those among others, else 0."""
+    filled = [cell for cell in cells if cell]
+    keys = [is_key(cell) or is_mangled_key(cell) for cell in filled]
+    numbers = list(map(is_number, filled))
+    either = sum(key or number for key, number in zip(keys, numbers, strict=True))
+    if not (any(keys) and any(numbers) and either >= 2):
+        return 0
+    return 2 if either == len(filled) else 1
+
+
+def _is_header(cells: list[str]) -> bool:
+    roles = {role_of(cell) for cell in cells} - {None}
+    return len(cells) > 1 and bool(roles) and not any(map(is_number, cells))
+
+
+def _header(above: list[tuple[int, str]], delimiter: str, first: list[str]) -> list[str] | None:
+    """The header among the lines above the first row. Without one, they must clearly be titles."""
+    for number, line in reversed(above):
+        cells = _split(_TWO_WORD_NAMES.sub(r"\1_", re.sub(r"^\s*[#%!]+ ?", "", line)), delimiter)
+        if _is_header(cells) and len(cells) >= len(first):
+            if len(cells) == len(first) or delimiter != " ":
+                return cells
+        elif _is_header(cells) and len(cells) == len(first) - 1 and first[0] in ("0", "1"):
+            return ["row", *cells]  # pandas and R print no name above their row numbers
+        if is_comment(line):
+            continue
+        widths = {len(bare_key(cell)) for cell in first if is_key(cell)}
+        has_key = any(is_key(cell) and len(bare_key(cell)) in widths - {1} for cell in cells)
+        has_words = re.search(r"[^\W\d_]{3}", re.sub(r"[abud]{3,}", "", line, flags=re.IGNORECASE))
+        if (has_key and len(cells) <= len(first)) or (re.search(r"\d", line) and not has_words):
+            raise ValueError(f"line {number} is neither a title nor a whole row: {quote(line)}")
+        roles = {role_of(cell) for cell in cells} - {None} if _is_header(cells) else set()
+        if roles & {"polar", "derived", "imag"} or len(first) > len(roles) == len(cells) > 1:
+            raise ValueError(
+                f"the header on line {number} does not match the rows' {len(first)} cells"
+            )
+        only_words = re.search(r"[^\W\d]", line) and not any(map(is_number, cells))
+        if only_words and len(cells) == len(first) and delimiter != " ":
+            return cells
+    return None
+
+
+def _first_row(
+    lines: list[tuple[int, str]], scores: list[int], delimiter: str
+) -> tuple[int, list[str]]:
+    """A title may hold numbers, so a line with other text is a row only below a header."""
+    below_header = False
+    for (number, line), score in zip(lines, scores, strict=True):
+        cells = _split(line, delimiter)
+        if score == max(scores) or (score and below_header):
+            return number, cells
+        below_header = below_header or (_is_header(cells) and delimiter != " ")
+    raise AssertionError("some line has the highest score")
+
+
+def read(text: TextFile, options: Options) -> Contents:
+    lines = [(number, line) for number, line in text.head if not is_comment(line)]
+    scores = {d: [_data_score(_split(line, d)) for _, line in lines] for d in _DELIMITERS}
+    delimiter = max(_DELIMITERS, key=lambda d: sum(scores[d]))
+    if not any(scores[delimiter]):
+        raise ValueError("no terms found: no line holds a basis state and an amplitude")
+    start, first = _first_row(lines, scores[delimiter], delimiter)
+    header = _header([(n, line) for n, line in text.head if n < start], delimiter, first)
+
+    def rows(source: Iterator[tuple[int, str]]) -> Iterator[Row]:
+        for number, line in source:
+            if number >= start and not is_comment(line) and (cells := _split(line, delimiter)):
+                yield number, cells
+
+    layout = layout_of(header, [cells for _, cells in rows(iter(text.head))])
+    terms, determinants = read_rows(rows(text.lines()), layout, options, "line")
+    return Contents(terms, "table", determinants)

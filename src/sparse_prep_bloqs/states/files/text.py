@@ -1,0 +1,106 @@
+"""Text as people save it: encodings, line ends, and the ways to write a number."""
+
+import codecs
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..checks import quote
+
+_HEAD_LINES = 300
+_MAX_LINE = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans("−–⟩〉“”‘’", "-->>\"\"''", "\ufeff\u200b\u200e\u200f")
+
+REAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
+PAIR = re.compile(rf"[(\[]\s*({REAL})\s*,\s*({REAL})\s*[)\]]")
+_NUMBER_SPELLING = str.maketrans("dDiIJ,", "eejjj.", "*")
+_SPACED_SIGN = re.compile(r"\s*([+-])\s*")
+
+
+def encoding_of(start: bytes) -> str | None:
+    """The encoding that a file's first bytes show, or None if it is not text."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if b"\0" not in start:
+        return "utf-8"
+    even, odd = start[:8:2], start[1:8:2]
+    if all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and all(odd) and not any(even) else None
+
+
+def plain(text: str) -> str:
+    """Typographic signs, quotes, spaces and digits as their ASCII forms."""
+    if text.isascii():
+        return text
+    # Superscripts would turn into digits, and so change a number.
+    text = "".join(c if unicodedata.category(c) != "No" else "?" for c in text)
+    return unicodedata.normalize("NFKC", text).translate(_PLAIN)
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%", "//", "!"))
+
+
+class TextFile:
+    """Lines are read afresh on each pass, so that a large file is never held whole.
+
+    Bytes that are not valid in the encoding become U+FFFD. That is harmless in a title, and makes
+    any number or bit string an error.
+    """
+
+    def __init__(self, path: Path, encoding: str) -> None:
+        self._path, self._encoding = path, encoding
+        self.head = list(itertools.islice(self.lines(whole=False), _HEAD_LINES))
+
+    def lines(self, whole: bool = True) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, with their numbers."""
+        with self._path.open(encoding=self._encoding, errors="replace") as file:
+            for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), 1):
+                if whole and len(line) == _MAX_LINE:
+                    raise ValueError(f"line {number} exceeds the limit of {_MAX_LINE:,} characters")
+                line = plain(line).rstrip("\r\n\x1a")
+                if line and not line.isspace():
+                    yield number, line
+                if len(line) >= _MAX_LINE - 2 and not whole:
+                    return
+
+    def read(self) -> str:
+        return (
+            self._path.read_text(self._encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+        )
+
+
+def parse_number(text: str) -> complex:
+    """A number such as 0.5, 0,5, 1.0D-03, 0.1+0.2i or (0.1,0.2)."""
+    try:
+        if "_" not in text:
+            return complex(text)
+    except ValueError:
+        pass
+    try:
+        if pair := PAIR.fullmatch(text.strip()):
+            return complex(*(float(part.translate(_NUMBER_SPELLING)) for part in pair.groups()))
+        if "_" not in text:
+            joined = _SPACED_SIGN.sub(r"\1", " ".join(text.split()))
+            return complex(joined.translate(_NUMBER_SPELLING).replace("+-", "-"))
+    except ValueError:
+        pass
+    raise ValueError(f"{quote(text)} is not a number")
+
+
+def is_number(text: str) -> bool:
+    try:
+        parse_number(text)
+    except ValueError:
+        return False
+    return any(character.isdigit() for character in text) or text.lower() in ("nan", "inf")

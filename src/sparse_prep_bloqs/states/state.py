@@ -1,0 +1,209 @@
+"""`SparseState`: distinct basis states with normalised amplitudes."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from . import bits, fermions, files, terms
+from .bits import Array
+from .checks import check_int, check_real
+from .digest import Digested
+from .display import html_table
+from .terms import Terms
+
+_SHOWN_TERMS = 6
+_SHOWN_QUBITS = 128
+
+
+def _read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+@frozen(eq=False, repr=False)
+class SparseState(Digested):
+    """The state sum_i c_i |row_i>, normalised. Make one with a `from_*` method or `load`.
+
+    Qubit 0 is the leftmost character and the most significant bit. Terms keep the order they
+    were given in, and terms whose amplitude is exactly zero are dropped.
+
+    Attributes:
+        n_qubits: The width of a row.
+        norm: The 2-norm of the amplitudes as they were given.
+    """
+
+    n_qubits: int
+    _rows: Array = field(converter=_read_only)
+    _amplitudes: Array = field(converter=_read_only)
+    norm: float = field(metadata={"digest": False})
+
+    @classmethod
+    def _from_terms(cls, given: Terms) -> "SparseState":
+        return cls(given.n_qubits, *terms.normalise(given))
+
+    @classmethod
+    def from_dict(
+        cls, terms: Mapping[Any, complex], n_qubits: int | None = None, bit_order: str = "big"
+    ) -> "SparseState":
+        """From {bit string or integer: amplitude}. See `from_arrays`."""
+        if not isinstance(terms, Mapping):
+            raise TypeError(f"terms must be a mapping, not a {type(terms).__name__}")
+        return cls.from_arrays(list(terms), list(terms.values()), n_qubits, bit_order)
+
+    @classmethod
+    def from_arrays(
+        cls, basis: Any, amplitudes: Any, n_qubits: int | None = None, bit_order: str = "big"
+    ) -> "SparseState":
+        """From basis states and their amplitudes.
+
+        Args:
+            basis: Integers, bit strings, or an (s, n) array of zeros and ones.
+            amplitudes: One real or complex number for each.
+            n_qubits: The width; needed for integers.
+            bit_order: "big" if qubit 0 is leftmost, "little" if rightmost, as in Qiskit.
+        """
+        return cls._from_terms(Terms(*terms.pack_basis(basis, n_qubits, bit_order), amplitudes))
+
+    @classmethod
+    def from_vector(cls, vector: Any, cutoff: float = 0.0, bit_order: str = "big") -> "SparseState":
+        """From the entries above `cutoff` in size of a numpy or scipy.sparse vector of 2^n."""
+        return cls._from_terms(terms.vector_terms(vector, check_real("cutoff", cutoff), bit_order))
+
+    @classmethod
+    def from_determinants(
+        cls,
+        determinants: Any,
+        amplitudes: Any = None,
+        *,
+        spin_order: str = "blocked",
+        signs: str | None = None,
+    ) -> "SparseState":
+        """From Slater determinants, under the Jordan-Wigner mapping.
+
+        Args:
+            determinants: {string: amplitude}, strings alone, or block2's (s, orbitals) array of
+                0, 1, 2, 3. A string has orbital 0 first, written 0, a (or u), b (or d) or 2.
+            amplitudes: One for each determinant, unless those came as a mapping.
+            spin_order: The qubits' order. "blocked" puts all alpha orbitals first;
+                "interleaved" alternates alpha and beta.
+            signs: The spin order that the given amplitudes' signs belong to. Strings default to
+                "blocked". Arrays need it: block2's is "interleaved" unless `fci_conv=True`.
+        """
+        if isinstance(determinants, Mapping) != (amplitudes is None):
+            raise TypeError("give either a mapping, or determinants and amplitudes")
+        if amplitudes is None:
+            determinants, amplitudes = list(determinants), list(determinants.values())
+        return cls._from_terms(
+            fermions.determinant_terms(determinants, amplitudes, spin_order, signs)
+        )
+
+    @classmethod
+    def from_pyscf(
+        cls, ci: Any, norb: int, nelec: Any, cutoff: float = 0.0, spin_order: str = "blocked"
+    ) -> "SparseState":
+        """From the entries above `cutoff` of one PySCF FCI or selected-CI vector.
+
+        `nelec` is (alpha, beta), or a total with the lowest spin projection.
+        """
+        strings, cutoff = getattr(ci, "_strs", None), check_real("cutoff", cutoff)
+        return cls._from_terms(fermions.ci_terms(ci, strings, norb, nelec, cutoff, spin_order))
+
+    @classmethod
+    def random(
+        cls, n_qubits: int, n_terms: int, real: bool = False, seed: int = 0
+    ) -> "SparseState":
+        """Distinct uniformly random rows with Gaussian amplitudes."""
+        return cls._from_terms(terms.random_terms(n_qubits, n_terms, real, seed))
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        n_qubits: int | None = None,
+        bit_order: str = "big",
+        spin_order: str = "blocked",
+        cutoff: float = 0.0,
+        root: int | None = None,
+    ) -> "SparseState":
+        """Read a file, telling its format from its content. Nothing is ever unpickled.
+
+        Args:
+            path: An .npz of `save` or qiskit-addon-sqd, a Dice `dets.bin`, list or log, a text
+                table, or JSON.
+            n_qubits: The width. Needed for integer keys, and checked otherwise.
+            bit_order: Where qubit 0 stands in the file's bit strings or integers.
+            spin_order: The qubit order to give the file's determinants.
+            cutoff: Keep only amplitudes larger than this in size.
+            root: Which state of a Dice log; needed if it has several.
+        """
+        options = files.Options(n_qubits, bit_order, spin_order, cutoff, root)
+        found = files.read(path, options)
+        return cls(found.n_qubits, found.rows, found.amplitudes, found.norm)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a versioned .npz to exactly `path`. A failed write leaves an old file as it was."""
+        files.write(path, Terms(self.n_qubits, self._rows, self._amplitudes), self.norm)
+
+    @property
+    def n_terms(self) -> int:
+        return len(self._rows)
+
+    @property
+    def is_real(self) -> bool:
+        return self._amplitudes.dtype.kind == "f"
+
+    def to_dict(self) -> dict[int, complex]:
+        """{basis state: normalised amplitude}, in the order of the rows."""
+        keys = bits.to_ints(self._rows, self.n_qubits)
+        return dict(zip(keys, self._amplitudes.tolist(), strict=True))
+
+    def truncate(self, n_terms: int | None = None, weight: float | None = None) -> "SparseState":
+        """The largest terms, largest first and normalised again.
+
+        Args:
+            n_terms: Keep at most this many.
+            weight: Keep the fewest whose squared amplitudes sum to at least this. With both,
+                the shorter list is kept.
+
+        The result's `norm` is the norm that the kept terms have in this state.
+        """
+        if n_terms is None and weight is None:
+            raise ValueError("truncate needs n_terms or weight")
+        order = self._by_size()
+        if weight is not None:
+            if not 0 < check_real("weight", weight) <= 1:
+                raise ValueError(f"weight must be above 0 and at most 1, not {weight}")
+            if weight < 1:
+                totals = np.cumsum(np.abs(self._amplitudes[order]) ** 2)
+                order = order[: np.searchsorted(totals, weight * (1 - 1e-14)) + 1]
+        if n_terms is not None:
+            order = order[: check_int("n_terms", n_terms, 1)]
+        return self._from_terms(Terms(self.n_qubits, self._rows[order], self._amplitudes[order]))
+
+    def _by_size(self) -> Array:
+        return np.argsort(-np.abs(self._amplitudes), kind="stable")
+
+    def __repr__(self) -> str:
+        kind = "real" if self.is_real else "complex"
+        return f"SparseState({self.n_terms:,} {kind} terms on {self.n_qubits:,} qubits)"
+
+    def _repr_html_(self) -> str:
+        shown = self._by_size()[:_SHOWN_TERMS]
+        rows = []
+        for i, row in zip(shown, bits.unpack(self._rows[shown], self.n_qubits), strict=True):
+            text = "".join(map(str, row[:_SHOWN_QUBITS])) + "…" * (len(row) > _SHOWN_QUBITS)
+            rows.append((f"|{text}⟩", f"{self._amplitudes[i]:.6g}"))
+        if self.n_terms > len(shown):
+            rows.append((f"{self.n_terms - len(shown):,} more", "…"))
+        return html_table(repr(self), ("basis state", "amplitude"), rows)
+
+
+def check_state(state: object) -> None:
+    if not isinstance(state, SparseState):
+        raise TypeError(
+            f"expected a SparseState, not a {type(state).__name__}: see SparseState.from_dict"
+        )

@@ -1,0 +1,237 @@
+"""Checking and packing the basis states and amplitudes that callers give."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import bits
+from .bits import Array
+from .checks import check_choice, check_int, check_size, quote
+
+BIT_ORDERS = ("big", "little")
+NO_TERMS = "the state has no terms"
+
+
+class Terms(NamedTuple):
+    """Packed rows and their amplitudes, not yet checked or normalised."""
+
+    n_qubits: int
+    rows: Array
+    amplitudes: Any
+
+
+def pack_basis(basis: Any, n_qubits: int | None, bit_order: str) -> tuple[int, Array]:
+    """The width and packed rows of integers, bit strings, or a table of zeros and ones."""
+    check_choice("bit_order", bit_order, BIT_ORDERS)
+    if n_qubits is not None:
+        n_qubits = check_int("n_qubits", n_qubits, 1)
+    if isinstance(basis, str | bytes) or not np.iterable(basis):
+        raise TypeError(f"basis must hold one entry per term, not {quote(basis)}")
+    entries: Any = basis if hasattr(basis, "__len__") else list(basis)
+    if len(entries) == 0:
+        raise ValueError(NO_TERMS)
+    check_size(n_qubits or 1, len(entries))
+    entries = np.asarray(entries) if hasattr(entries, "__array__") else list(entries)
+    if isinstance(entries[0], str | bytes):
+        width, rows = _pack_strings(entries)
+    elif np.iterable(entries[0]):
+        width, rows = _pack_table(entries)
+    else:
+        width, rows = _pack_integers(entries, n_qubits)
+    if n_qubits not in (None, width):
+        raise ValueError(f"the basis states have width {width}, but n_qubits is {n_qubits}")
+    return width, bits.reverse(rows, width) if bit_order == "little" else rows
+
+
+def character_table(strings: Any) -> Array:
+    """The ASCII codes of strings of one length, a row each."""
+    strings = strings.tolist() if isinstance(strings, np.ndarray) else strings
+    if set(map(type, strings)) != {str}:
+        strings = [x.decode("latin-1") if isinstance(x, bytes) else x for x in strings]
+        for key in strings:
+            if not isinstance(key, str):
+                raise ValueError(f"key {quote(key)} is not a string")
+    _check_widths(strings)
+    raw = "".join(strings).encode("ascii", "replace")
+    return np.frombuffer(raw, np.uint8).reshape(len(strings), -1)
+
+
+def _check_widths(entries: Sequence[Any]) -> None:
+    width = len(entries[0])
+    check_size(width, len(entries))
+    if len(set(map(len, entries))) > 1:
+        other = next(x for x in entries if len(x) != width)
+        raise ValueError(
+            f"unequal widths: {quote(entries[0])} has {width} positions "
+            f"and {quote(other)} has {len(other)}"
+        )
+
+
+def _pack_strings(strings: Any) -> tuple[int, Array]:
+    table = character_table(strings) - np.uint8(ord("0"))
+    if table.max() > 1:
+        key = strings[int(np.argmax(table.max(axis=1) > 1))]
+        raise ValueError(f"key {quote(key)} is not a string of 0s and 1s")
+    return table.shape[1], bits.pack(table)
+
+
+def _pack_table(table: Any) -> tuple[int, Array]:
+    if not isinstance(table, np.ndarray) or table.dtype == object:
+        for row in table:
+            if not hasattr(row, "__len__"):
+                raise ValueError(f"key {quote(row)} is not a row of bits, as the first key is")
+        _check_widths(table)
+        table = np.array(list(table))
+    if table.ndim != 2 or table.dtype.kind not in "biuf":
+        raise ValueError(f"a basis table is (terms, qubits) of 0/1, not {table.dtype}{table.shape}")
+    check_size(table.shape[1], len(table))
+    ones = table == 1
+    if np.count_nonzero(ones) != np.count_nonzero(table):
+        row = int(np.argmax((ones != table).any(axis=1)))
+        raise ValueError(f"row {row} of the basis holds a value other than 0 and 1")
+    return table.shape[1], bits.pack(ones)
+
+
+def _pack_integers(keys: Any, n_qubits: int | None) -> tuple[int, Array]:
+    machine = isinstance(keys, np.ndarray) and keys.dtype.kind in "iu"
+    if not machine and set(map(type, keys)) != {int}:
+        for key in keys:
+            if isinstance(key, bool) or not isinstance(key, numbers.Integral):
+                raise ValueError(
+                    f"key {quote(key)} is a {type(key).__name__}: keys must be all integers "
+                    "or all bit strings"
+                )
+        keys = [int(key) for key in keys]
+    low, high = (int(keys.min()), int(keys.max())) if machine else (min(keys), max(keys))
+    if low < 0:
+        raise ValueError(f"key {quote(low)} is negative")
+    if n_qubits is None:
+        raise ValueError(f"integer keys such as {quote(int(keys[0]))} need n_qubits")
+    if high >> n_qubits:
+        raise ValueError(f"key {quote(high)} does not fit in {n_qubits} qubits")
+    return n_qubits, (bits.from_uints if machine else bits.from_ints)(keys, n_qubits)
+
+
+def as_amplitudes(values: Any) -> Array:
+    """`values` as float64 or complex128, of the same shape."""
+    if not hasattr(values, "__array__") and np.iterable(values):
+        values = list(values)
+    array = np.asarray(values)
+    if array.dtype.kind in "OSU":
+        for value in array.flat:
+            if isinstance(value, str | bytes) or not (
+                hasattr(value, "__complex__") or hasattr(value, "__float__")
+            ):
+                raise ValueError(f"amplitude {quote(value)} is not a number")
+    elif array.dtype.kind not in "biufc":
+        raise ValueError(f"amplitudes must be numbers, not {array.dtype}")
+    try:
+        with np.errstate(all="ignore"):
+            return array.astype(complex if array.dtype.kind in "cO" else float, copy=False)
+    except OverflowError:
+        raise ValueError("an amplitude is too large for a float") from None
+
+
+def normalise(terms: Terms) -> tuple[Array, Array, float]:
+    """The rows with a nonzero amplitude, those amplitudes normalised, and the norm given."""
+    n_qubits, rows, amplitudes = terms.n_qubits, terms.rows, as_amplitudes(terms.amplitudes)
+
+    def name(i: int) -> str:
+        return quote(format(bits.to_ints(rows[i : i + 1], n_qubits)[0], f"0{n_qubits}b"))
+
+    if amplitudes.shape != (len(rows),):
+        raise ValueError(f"{len(rows)} basis states, but amplitudes of shape {amplitudes.shape}")
+    if len(rows) == 0:
+        raise ValueError(NO_TERMS)
+    if not np.isfinite(amplitudes).all():
+        i = int(np.argmin(np.isfinite(amplitudes)))
+        fault = "NaN" if np.isnan(amplitudes[i]) else "infinite"
+        raise ValueError(f"the amplitude of row {i}, {name(i)}, is {fault}")
+    if repeat := _first_repeat(rows):
+        first, second = repeat
+        raise ValueError(f"repeated basis state {name(first)}, in rows {first} and {second}")
+    if amplitudes.dtype == complex and not amplitudes.imag.any():
+        amplitudes = amplitudes.real
+    if not amplitudes.all():
+        rows, amplitudes = rows[amplitudes != 0], amplitudes[amplitudes != 0]
+    if len(rows) == 0:
+        raise ValueError("all amplitudes are zero")
+    parts = np.array(amplitudes).view(float)
+    scale = max(float(parts.max()), -float(parts.min()))  # keeps the squares within range
+    parts /= scale
+    norm = float(np.sqrt(np.square(parts).sum()))
+    parts /= norm
+    return rows, parts.view(amplitudes.dtype), scale * norm
+
+
+def _first_repeat(rows: Array) -> tuple[int, int] | None:
+    """Sorts one hash per row, and compares whole rows only where hashes meet."""
+    hashes = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        hashes ^= column
+        hashes ^= hashes >> np.uint64(32)
+        hashes *= np.uint64(0x9E3779B97F4A7C15)
+        hashes ^= hashes >> np.uint64(29)
+    ordered = np.sort(hashes)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    seen: dict[bytes, int] = {}
+    for i in np.flatnonzero(np.isin(hashes, shared)).tolist():
+        if (first := seen.setdefault(rows[i].tobytes(), i)) != i:
+            return first, i
+    return None
+
+
+def random_terms(n_qubits: int, n_terms: int, real: bool, seed: int) -> Terms:
+    """Distinct uniform rows with Gaussian amplitudes."""
+    n_qubits, n_terms = check_int("n_qubits", n_qubits, 1), check_int("n_terms", n_terms, 1)
+    check_size(n_qubits, n_terms)
+    if n_terms > 1 << n_qubits:
+        raise ValueError(f"{n_qubits} qubits have only {1 << n_qubits} basis states, not {n_terms}")
+    rng = np.random.default_rng(seed)
+    if n_qubits < 63:
+        rows = bits.from_uints(rng.choice(1 << n_qubits, n_terms, replace=False), n_qubits)
+    else:
+        while True:
+            rows = rng.integers(2**64, size=(n_terms, bits.n_words(n_qubits)), dtype=np.uint64)
+            rows &= bits.span(0, n_qubits, n_qubits)
+            if _first_repeat(rows) is None:
+                break
+    amplitudes = rng.normal(size=n_terms) if real else rng.normal(size=2 * n_terms).view(complex)
+    return Terms(n_qubits, rows, amplitudes)
+
+
+def above_cutoff(amplitudes: Array, cutoff: float) -> Array:
+    """The flat indices of the entries larger than `cutoff`. NaN stays, to be reported."""
+    if not cutoff >= 0:
+        raise ValueError(f"cutoff must be zero or more, not {cutoff}")
+    kept = np.flatnonzero(~(np.abs(amplitudes) <= cutoff))
+    if len(kept) == 0:
+        raise ValueError(
+            f"no amplitude exceeds the cutoff {cutoff}" if cutoff else "all amplitudes are zero"
+        )
+    return kept
+
+
+def vector_entries(vector: Any, cutoff: float) -> tuple[int, Array, Array]:
+    """The length, indices and values of a numpy or scipy.sparse vector, row or column."""
+    sparse = hasattr(vector, "tocoo")
+    vector = vector.tocoo(copy=True) if sparse else as_amplitudes(vector)
+    shape = vector.shape
+    if len(shape) not in (1, 2) or (len(shape) == 2 and 1 not in shape):
+        raise ValueError(f"a state vector has one axis, not shape {shape}")
+    if 0 in shape:
+        raise ValueError(NO_TERMS)
+    if sparse:
+        vector.sum_duplicates()
+    values = as_amplitudes(vector.data) if sparse else vector.ravel()
+    kept = above_cutoff(values, cutoff)
+    return int(max(shape)), np.max(vector.coords, axis=0)[kept] if sparse else kept, values[kept]
+
+
+def vector_terms(vector: Any, cutoff: float, bit_order: str) -> Terms:
+    length, indices, values = vector_entries(vector, cutoff)
+    if length < 2 or length & (length - 1):
+        raise ValueError(f"a state vector's length is a power of two, from 2 on, not {length}")
+    return Terms(*pack_basis(indices, bits.ceil_log2(length), bit_order), values)
