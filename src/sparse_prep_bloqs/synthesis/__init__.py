@@ -1,0 +1,1 @@
+"""State to plan: arrays and exact counts. Never imports Qualtran."""

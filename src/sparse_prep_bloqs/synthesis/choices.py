@@ -1,0 +1,33 @@
+"""Trading qubits for Toffolis. Over stages, Toffolis add and the widest sets the qubits."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Option(NamedTuple):
+    toffolis: int
+    qubits: int
+    choice: int = 0
+
+
+Stage = tuple[Option, ...]
+
+
+def cheapest(options: Iterable[Option]) -> Stage:
+    """The options that no other beats in both costs, fewest Toffolis first."""
+    kept: list[Option] = []
+    for option in sorted(options):
+        if not kept or option.qubits < kept[-1].qubits:
+            kept.append(option)
+    return tuple(kept)
+
+
+def choose(stages: Iterable[Stage], max_qubits: float) -> list[Option] | None:
+    """Each stage's best option within the budget, or None if some stage has none."""
+    chosen = []
+    for stage in stages:
+        option = next((option for option in stage if option.qubits <= max_qubits), None)
+        if option is None:
+            return None
+        chosen.append(option)
+    return chosen
