@@ -1,0 +1,121 @@
+"""The base class of every bloq in the package, and the registers that they share."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+from qualtran import Bloq, BloqBuilder, CBit, CtrlSpec, CUInt, QAny, QBit, Register, Side, Signature
+from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
+from qualtran.drawing import Circle, Text, WireSymbol, directional_text_box
+from qualtran.resource_counting import CostKey, QubitCount
+
+from .wiring import Builder, Tally, Wiring, soquets_of, wires_for
+
+GateCounts = Iterable[tuple[Bloq, Any]]
+
+
+def signature_of(*registers: Register | None) -> Signature:
+    """The register helpers below give None for a register of no bits; it is left out."""
+    return Signature([register for register in registers if register is not None])
+
+
+def control(present: bool, name: str = "ctrl") -> Register | None:
+    return Register(name, QBit()) if present else None
+
+
+def separate(name: str, n_qubits: int) -> Register | None:
+    """Qubits on a wire each."""
+    return Register(name, QBit(), shape=(n_qubits,)) if n_qubits else None
+
+
+def bundle(name: str, n_qubits: int, side: Side = Side.THRU) -> Register | None:
+    """Qubits on one wire."""
+    return Register(name, QAny(n_qubits), side=side) if n_qubits else None
+
+
+def record(n_bits: int, side: Side = Side.THRU, name: str = "outcomes") -> Register | None:
+    """Measurement outcomes on one classical wire."""
+    return Register(name, CUInt(n_bits) if n_bits > 1 else CBit(), side=side) if n_bits else None
+
+
+class WiredBloq(Bloq):
+    """A bloq whose decomposition, call graph and qubit count all come from `_wire`.
+
+    A bloq whose circuit grows with the data overrides `_gate_counts` and `_ancillas` with the
+    plan's totals, so that costing it builds nothing.
+    """
+
+    _LABELS: ClassVar[Mapping[str, str]] = {}
+    _SHARED_LABELS: ClassVar[Mapping[str, str]] = {
+        "address": "in",
+        "outcomes": "m",
+        "phase_gradient": "∇",
+    }
+
+    def _wire(self, w: Wiring, *args: Any, **registers: Any) -> dict[str, Any] | None:
+        """Lay out the circuit. Returns the RIGHT registers, and any THRU wire that was replaced."""
+        raise NotImplementedError
+
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, Any]:
+        wires = {r.name: wires_for(r, soqs[r.name]) for r in self.signature.lefts()}
+        wires |= self._wire(Builder(bb), **wires) or {}
+        return {r.name: soquets_of(r, wires[r.name]) for r in self.signature.rights()}
+
+    def _tally(self, count_qubits: bool = False) -> Tally:
+        tally = Tally(self.signature, count_qubits)
+        self._wire(tally, **{r.name: wires_for(r) for r in self.signature.lefts()})
+        return tally
+
+    def _gate_counts(self) -> GateCounts:
+        return self._tally().counts.items()
+
+    def _ancillas(self) -> Any:
+        """The most qubits held beyond those of the signature."""
+        return self._tally(count_qubits=True).peak - self.signature.n_qubits()
+
+    def build_call_graph(self, ssa: Any) -> dict[Bloq, Any]:
+        counts: dict[Bloq, Any] = {}
+        for bloq, count in self._gate_counts():
+            if count != 0:
+                counts[bloq] = counts.get(bloq, 0) + count
+        return counts
+
+    def my_static_costs(self, cost_key: CostKey) -> Any:
+        # Qualtran's own count would decompose, and take classical bits for qubits.
+        if isinstance(cost_key, QubitCount):
+            return self.signature.n_qubits() + self._ancillas()
+        return NotImplemented
+
+    def _refusal(self, what: str) -> NotImplementedError:
+        return NotImplementedError(
+            f"{type(self).__name__} has no {what}: use SparseStatePrepUnitary"
+        )
+
+    def adjoint(self) -> Bloq:
+        raise self._refusal("adjoint")
+
+    def _with_control(self) -> Bloq:
+        """This bloq with a first register `ctrl`; itself if it has one."""
+        raise self._refusal("controlled form")
+
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+        controlled = self._with_control()
+        return get_ctrl_system_1bit_cv_from_bloqs(
+            self,
+            ctrl_spec,
+            current_ctrl_bit=1 if controlled == self else None,
+            bloq_with_ctrl=controlled,
+            ctrl_reg_name="ctrl",
+        )
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> str | WireSymbol:
+        return self._LABELS.get(name) or self._SHARED_LABELS.get(name, name)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None:
+            return Text("")
+        label = Circle() if reg.name in ("ctrl", "flag") else self._label(reg.name, idx)
+        return directional_text_box(label, reg.side) if isinstance(label, str) else label
+
+
+def dagger(label: str, inverse: bool) -> str:
+    return label + "†" * inverse

@@ -1,0 +1,96 @@
+"""A small `bloq_example` of each public bloq. Most use the seven rows of the paper's figures."""
+
+from qualtran import bloq_example
+from qualtran.bloqs.basic_gates import XGate
+
+from ..states.state import SparseState
+from .batched import BatchedIsometry, MalvettiIsometry
+from .dense import DenseStatePrep
+from .iteration import PartialUnaryIteration
+from .oracle import SparsePrepareOracle
+from .prep import SparseStatePrep
+from .sign_fix import SignFix
+from .tree import TreeIsometry
+from .unitary import SparseStatePrepUnitary
+
+
+def paper_state() -> SparseState:
+    """The rows of the example in arXiv:2601.09388, Section 2. The amplitudes are our own."""
+    rows = ["0111011", "1110111", "1001010", "0110110", "1011101", "1001111", "1111010"]
+    return SparseState.from_arrays(rows, [7, -6, 5, 4, -3, 2, 1])
+
+
+@bloq_example
+def unrestricted_iteration() -> PartialUnaryIteration:
+    return PartialUnaryIteration(3, 0, [XGate()] * 4, targets=((0,), (1,), (2,), (3,)))
+
+
+@bloq_example
+def restricted_iteration() -> PartialUnaryIteration:
+    return PartialUnaryIteration(3, 4, [XGate()] * 3, ((0,), (1,), (2,)), restricted=True)
+
+
+@bloq_example
+def unrestricted_isometry() -> BatchedIsometry:
+    return BatchedIsometry.from_state(paper_state())
+
+
+@bloq_example
+def restricted_isometry() -> BatchedIsometry:
+    return BatchedIsometry.from_state(paper_state(), restricted=True)
+
+
+@bloq_example
+def malvetti_isometry() -> MalvettiIsometry:
+    return MalvettiIsometry.from_state(paper_state())
+
+
+@bloq_example
+def tree_isometry() -> TreeIsometry:
+    return TreeIsometry.from_state(paper_state())
+
+
+@bloq_example
+def dense_prep() -> DenseStatePrep:
+    return DenseStatePrep.from_amplitudes([7, 6j, 5, 4, -3, 2, 1j], phase_bitsize=5)
+
+
+@bloq_example
+def sign_fix() -> SignFix:
+    return SignFix.from_masks([0b00, 0b11, 0b01, 0b10, 0b11, 0b11, 0b01], n_outcomes=2)
+
+
+@bloq_example
+def paper_prep() -> SparseStatePrep:
+    return SparseStatePrep.from_state(paper_state(), phase_bitsize=5, method="unrestricted")
+
+
+@bloq_example
+def lookup_prep() -> SparseStatePrep:
+    return SparseStatePrep.from_state(paper_state(), error=0.1, method="lookup")
+
+
+@bloq_example
+def unitary_prep() -> SparseStatePrepUnitary:
+    return SparseStatePrepUnitary.from_state(paper_state(), phase_bitsize=5)
+
+
+@bloq_example
+def prepare_oracle() -> SparsePrepareOracle:
+    return SparsePrepareOracle.from_coefficients({1: 0.5, 4: 1.0, 6: 0.25}, 3, phase_bitsize=4)
+
+
+EXAMPLES = (
+    unrestricted_iteration,
+    restricted_iteration,
+    unrestricted_isometry,
+    restricted_isometry,
+    malvetti_isometry,
+    tree_isometry,
+    dense_prep,
+    sign_fix,
+    paper_prep,
+    lookup_prep,
+    unitary_prep,
+    prepare_oracle,
+)

@@ -1,0 +1,108 @@
+"""The sparse sign fix: owed signs as a function of the loaded row. See docs/lookup.md."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from attrs import frozen
+from qualtran import Signature
+
+from ..states import bits
+from ..synthesis.parity_tree import BRANCH, LEAF, Span
+from ..synthesis.signs import OwedSigns
+from ..synthesis.sparse_signs import SparseSignPlan
+from .base import GateCounts, WiredBloq, bundle, record, signature_of
+from .classical import Z, pay_sign
+from .cnots import fan_in
+from .parity_tree import Columns, Subtree
+from .wiring import C_Z, CX, Wire, Wiring, X, and_gate
+
+
+@frozen
+class SignSubtree(Subtree):
+    """A leaf's rows are affinely independent, so CZs from its flag give them any signs."""
+
+    plan: SparseSignPlan
+
+    @property
+    def _branch_kinds(self) -> tuple[int, ...]:
+        return (BRANCH,)
+
+    def _enter(
+        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Any
+    ) -> None:
+        if self.tree.kind(span) == LEAF and self.signs:
+            constant, terms = self.plan.solve_leaf(span, self.signs.words)
+            if flag is None:  # the sign is global: Z on both values of any qubit
+                for value in (0, 1):
+                    with w.testing(columns[0], value):
+                        pay_sign(w, outcomes, constant, columns[0])
+            else:
+                pay_sign(w, outcomes, constant, flag)
+            for column, word in terms:
+                pay_sign(w, outcomes, word, flag, columns[column])
+
+    def _gate_counts(self) -> GateCounts:
+        leaves = self._branching[0] + 1
+        if leaves == 1 and not self.flagged:
+            return [(Z, self.span.size + 1), (X, 2)]
+        return [*self._branch_gates(), (Z, leaves), (C_Z, self.span.size - leaves)]
+
+    def _ancillas(self) -> int:
+        return max(self._branching[1] - (not self.flagged), 0)
+
+
+@frozen
+class SparseSignFix(WiredBloq):
+    """Give each reduced row the sign that it owes."""
+
+    plan: SparseSignPlan
+    signs: OwedSigns
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(bundle("row", self.plan.rank), record(self.signs.width))
+
+    @cached_property
+    def _root(self) -> SignSubtree:
+        plan = self.plan
+        return SignSubtree(
+            plan.tree, plan.rank + plan.n_products, plan.tree.root, False, self.signs, plan
+        )
+
+    @contextmanager
+    def _factors(self, w: Wiring, columns: list[Wire], k: int) -> Iterator[list[Wire]]:
+        """Two columns that hold the factors of product k, for the length of a `with` block."""
+        parities = [bits.columns_of(factor) for factor in self.plan.factors[2 * k : 2 * k + 2]]
+        folds = [([columns[c] for c in parity[:-1]], columns[parity[-1]]) for parity in parities]
+        for fold in folds:
+            fan_in(w, *fold)
+        yield [pivot for _, pivot in folds]
+        for fold in folds:
+            fan_in(w, *fold)
+
+    def _wire(self, w: Wiring, row: Wire, outcomes: Wire) -> None:
+        with w.qubits(row) as qubits:
+            columns = list(qubits)
+            for k in range(self.plan.n_products):
+                with self._factors(w, columns, k) as (first, second):
+                    columns.append(w.compute_and(first, second))
+            w.add(self._root, columns=columns, outcomes=outcomes)
+            for k in reversed(range(self.plan.n_products)):
+                with self._factors(w, columns, k) as (first, second):
+                    w.uncompute_and(first, second, columns.pop())
+
+    def _gate_counts(self) -> GateCounts:
+        plan = self.plan
+        return [
+            (self._root, 1),
+            (and_gate(), plan.n_products),
+            (and_gate(uncompute=True), plan.n_products),
+            (CX, 4 * (bits.count_ones(plan.factors) - len(plan.factors))),
+        ]
+
+    def _ancillas(self) -> int:
+        return self.plan.ancillas
+
+    _LABELS = {"row": "Sign\nfix"}

@@ -1,0 +1,96 @@
+"""The `sparse-prep` command. It imports the library only after parsing, so --help is instant."""
+
+import argparse
+import json
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="sparse-prep",
+        description="Print the Toffolis and qubits that it takes to prepare a sparse state.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="an .npz, a Dice dets.bin, list or log, a text table, or JSON "
+        "(default: 10,000 determinants of water)",
+    )
+    add("--error", type=float, default=1e-3, help="the 2-norm distance allowed (default: 1e-3)")
+    add("--max-qubits", type=int, metavar="Q", help="the qubit budget, phase gradient included")
+    add(
+        "--method",
+        choices=("auto", "unrestricted", "restricted", "malvetti", "tree", "lookup"),
+        help="cost only this method (default: all, side by side)",
+    )
+    add(
+        "--bit-order",
+        choices=("big", "little"),
+        default="big",
+        help="qubit 0 is leftmost in the file (big, default) or rightmost, as in Qiskit",
+    )
+    add(
+        "--spin-order",
+        choices=("blocked", "interleaved"),
+        default="blocked",
+        help="the qubit order for the file's determinants (default: blocked, alpha orbitals first)",
+    )
+    add("--n-qubits", type=int, metavar="N", help="the width, if the file has integer keys")
+    add("--root", type=int, help="which state of a Dice log that holds several")
+    add("--json", action="store_true", help="print JSON instead of a table")
+    add("--plot", metavar="FILE", help="also draw qubits against Toffolis (.png, .svg or .pdf)")
+    return parser
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"sparse-prep: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def _run(args: argparse.Namespace) -> None:
+    from . import report
+
+    options = args.n_qubits, args.bit_order, args.spin_order, args.root
+    if args.plot is not None:
+        report.check_plot_path(args.plot)
+    state, about = report.read_state(args.file, *options)
+    if not args.json:
+        print(report.describe(about), flush=True)
+    costs = report.costs(state, args.error, args.max_qubits, args.method)
+    if args.plot is not None:
+        report.save_plot(state, args.error, args.method or "auto", args.plot)
+    print(json.dumps({"state": about, **costs}, indent=2) if args.json else report.tabulate(costs))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+
+    def show_warning(message: Any, *_: Any, **__: Any) -> None:
+        _say("warning", message)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show_warning
+            _run(args)
+    except BrokenPipeError:
+        sys.stdout = None  # or Python would report the pipe again on exit
+        return 1
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except (ValueError, MemoryError) as error:
+        _say("error", str(error) or "out of memory")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
