@@ -1,0 +1,1 @@
+"""Speed, memory and cost figures, each beside its goal. Run `python -m benchmarks --help`."""

@@ -1,0 +1,101 @@
+"""Checks that hold a bloq's claims against its circuit."""
+
+from collections import Counter
+
+import cirq
+import numpy as np
+from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Partition, Split
+from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+
+from sparse_prep_bloqs import SparseState, simulate, to_cirq
+from sparse_prep_bloqs.bloqs.base import WiredBloq
+from sparse_prep_bloqs.bloqs.classical import Concatenate, Forget, PhaseIfOdd
+
+from .reference_simulator import run
+
+FREE = (Allocate, Free, Join, Partition, Split, Concatenate, Forget)
+
+
+def toffolis(bloq):
+    gates = get_cost_value(bloq, QECGatesCost())
+    return gates.and_bloq + gates.toffoli + gates.cswap
+
+
+def qubits(bloq):
+    return get_cost_value(bloq, QubitCount())
+
+
+def distance(a, b, up_to_phase=False):
+    u, v = (np.array([state.get(key, 0) for key in {**a, **b}], complex) for state in (a, b))
+    if up_to_phase:
+        u *= np.exp(1j * np.angle(np.vdot(u, v)))
+    return np.linalg.norm(u - v)
+
+
+def _gates_by_call_graph(callees):
+    gates = Counter()
+    for bloq, count in callees.items():
+        if isinstance(bloq, WiredBloq):
+            for gate, each in _gates_by_call_graph(bloq.bloq_counts()).items():
+                gates[gate] += count * each
+        elif not isinstance(bloq, FREE):
+            gates[bloq] += count
+    return gates
+
+
+def assert_call_graph_is_decomposition(bloq, seen=None):
+    """Gate for gate, Cliffords included, and at every level of the decomposition."""
+    seen = set() if seen is None else seen
+    if not isinstance(bloq, WiredBloq) or isinstance(bloq, (*FREE, PhaseIfOdd)) or bloq in seen:
+        return
+    seen.add(bloq)
+    callees = Counter(instance.bloq for instance in bloq.decompose_bloq().bloq_instances)
+    assert _gates_by_call_graph({bloq: 1}) == _gates_by_call_graph(callees), repr(bloq)
+    for callee in callees:
+        assert_call_graph_is_decomposition(callee, seen)
+
+
+def checked_circuit(bloq):
+    """The exported circuit, once its Toffolis and qubits are those that the bloq states."""
+    circuit, registers = to_cirq(bloq)
+    gates = [operation.without_classical_controls().gate for operation in circuit.all_operations()]
+    assert sum(gate is cirq.CCX or gate is cirq.CSWAP for gate in gates) == toffolis(bloq)
+    assert len(circuit.all_qubits().union(*registers.values())) == qubits(bloq)
+    assert_call_graph_is_decomposition(bloq)
+    return circuit, registers
+
+
+def check_prep(prep, state, seeds=(0, 1)):
+    promised = prep.prepared_state().to_dict()
+    assert abs(distance(promised, state.to_dict()) - prep.error) < 1e-9
+    assert set(promised) <= set(state.to_dict())
+    assert sum(prep.breakdown().values()) == toffolis(prep)
+    assert prep._plan.qubits == qubits(prep)
+    circuit, registers = checked_circuit(prep)
+    for seed in seeds:
+        assert distance(run(circuit, registers, seed=seed), promised, up_to_phase=True) < 1e-9
+    assert distance(simulate(prep, seeds[0]).to_dict(), promised, up_to_phase=True) < 1e-9
+
+
+def check_unitary(unitary, seed=0):
+    """U|0>, U then its adjoint, and both under a control, for random inputs and outcomes."""
+    n = unitary.signature.get_left("target_state").bitsize
+    variants = (unitary, unitary.adjoint(), unitary.controlled(), unitary.adjoint().controlled())
+    forward, backward, *controlled = map(checked_circuit, variants)
+    assert all(sum(bloq.breakdown().values()) == toffolis(bloq) for bloq in variants)
+    assert qubits(variants[1]) <= qubits(unitary) == unitary._plan.qubits
+    assert qubits(variants[2]) <= qubits(unitary) + 2
+    assert toffolis(variants[2]) <= 1.3 * toffolis(unitary) + 2 * n
+    assert distance(run(*forward, seed=seed), unitary.prepared_state().to_dict()) < 1e-9
+
+    start = SparseState.random(n, min(2**n, 6), seed=seed).to_dict()
+    moved = run(*forward, start, seed + 1)
+    assert distance(run(*backward, moved, seed + 2), start) < 1e-9
+
+    def under_control(off, on):
+        halves = {key: 0.6 * value for key, value in off.items()}
+        return halves | {2**n + key: 0.8 * value for key, value in on.items()}
+
+    for circuit, before, after in zip(controlled, (start, moved), (moved, start), strict=True):
+        made = run(*circuit, under_control(start, before), seed + 3)
+        assert distance(made, under_control(start, after)) < 1e-9
