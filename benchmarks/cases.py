@@ -86,7 +86,7 @@ def rivals():
     except ImportError:
         print("  PennyLane's PUIsometryFinder is not installed (pennylane==0.46.0.dev46)")
         return
-    theirs, _ = timed(lambda: PUIsometryFinder(rows, 40).find_isometry())
+    theirs, _ = timed(lambda: PUIsometryFinder(np.array(rows), 40).find_isometry())
     report("PennyLane", theirs, " s")
     report("PennyLane over ours", theirs / ours, "x", at_least=100)
 
@@ -210,7 +210,7 @@ def loading():
                 csv.write(f"{(row + 48).tobytes().decode()},{value.real},{value.imag}\n")
                 orbitals = np.frombuffer(b"0ab2", np.uint8)[row[:40] + 2 * row[40:]]
                 dice.write(f"{value.real:16.8e}  {' '.join(orbitals.tobytes().decode())}\n")
-        del table, row
+        table = row = None  # so that the peak below is the readers'
         for name, path in paths.items():
             seconds, loaded = timed(lambda: SparseState.load(path))
             assert np.array_equal(loaded._rows, state._rows)

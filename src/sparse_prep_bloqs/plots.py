@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-FIGURE: dict[str, Any] = {"figsize": (6.4, 4.2), "layout": "constrained"}
+FIGURE: dict[str, Any] = {"figsize": (7.4, 4.2), "layout": "constrained"}
 
 
 def plot_fronts(fronts: Mapping[str, Sequence[Any]], title: str, ax: Any = None) -> Any:
@@ -29,5 +29,5 @@ def plot_fronts(fronts: Mapping[str, Sequence[Any]], title: str, ax: Any = None)
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         axis.set_minor_formatter(NullFormatter())
     ax.grid(alpha=0.3)
-    ax.legend(title="method")
+    ax.legend(title="method", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

@@ -66,7 +66,7 @@ class Expand(WiredBloq):
         return 0
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
-        return dagger("Expand", self.inverse)
+        return dagger("Aff", self.inverse)
 
 
 def expand(

@@ -136,7 +136,7 @@ class Batch(WiredBloq):
 
     def _label(self, name: str, idx: tuple[int, ...]) -> Any:
         if name == "target_state":
-            kind = "CNOTs" if self.only_cnots else "batch"
+            kind = "CX" if self.only_cnots else "B"
             return f"{dagger(kind, self.inverse)}\n{self.start // self.plan.batch_size}"
         return WiredBloq._label(self, name, idx)
 
@@ -226,9 +226,7 @@ class BatchSequence(WiredBloq):
 
     def _label(self, name: str, idx: tuple[int, ...]) -> Any:
         if name == "target_state":
-            return dagger(
-                "Malvetti" if self._plan.method == "malvetti" else "Batched", self._inverse
-            )
+            return dagger("Iso", self._inverse)
         return WiredBloq._label(self, name, idx)
 
     def __repr__(self) -> str:

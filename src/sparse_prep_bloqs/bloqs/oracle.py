@@ -93,7 +93,7 @@ class SparsePrepareOracle(WiredBloq, PrepareOracle):
         return evolve(self, unitary=self._unitary._with_control())
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
-        return dagger("Prepare", self._unitary._inverse)
+        return dagger("PREP", self._unitary._inverse)
 
     def __str__(self) -> str:
         return str(self._unitary).replace("SparseStatePrepUnitary", "SparsePrepareOracle")

@@ -13,11 +13,10 @@ from ..synthesis.plans import IsometryPlan, LookupPlan
 from ..synthesis.request import Request
 from .affine import expand
 from .base import GateCounts
-from .classical import concatenate, forget, measure
+from .classical import concatenate, forget
 from .dense import DenseStatePrep, fix_signs
-from .gradient import AddToGradient
-from .lookup import Lookup
 from .preparation import Preparation, isometry_bloq
+from .row_lookup import RowLookup
 from .sparse_signs import SparseSignFix
 from .wiring import CCX, Wire, Wiring
 
@@ -109,7 +108,7 @@ class SparseStatePrep(Preparation):
             return self._plan.qubits - self.signature.n_qubits()
         return Preparation._ancillas(self)
 
-    _LABELS = {"target_state": "Sparse\nprep"}
+    _LABELS = {"target_state": "Prep"}
 
 
 def _widen(w: Wiring, start: Wire | None, n_qubits: int) -> Wire:
@@ -131,15 +130,9 @@ def _apply_isometry(w: Wiring, plan: IsometryPlan, address: Any, outcomes: Any) 
 def _look_up_rows(
     w: Wiring, plan: LookupPlan, index: Any, outcomes: Any, phase_gradient: Wire
 ) -> Wire:
-    with w.qubits(index) as address:
-        loaded = w.add(Lookup(plan.load), address=address)
-    records = [outcomes, loaded.get("outcomes"), measure(w, index)]
-    row, angle = w.cut(loaded["value"], plan.affine.rank)
-    if angle:
-        adder = AddToGradient(plan.angle_bits, plan.adder_bits, plan.phase_bits, "add")
-        w.add(adder, angle=angle, phase_gradient=phase_gradient)
-        records.append(measure(w, angle))
-    outcomes = concatenate(w, records, leading_one=True)
+    loaded = w.add(RowLookup(plan), index=index, phase_gradient=phase_gradient)
+    row = loaded["row"]
+    outcomes = concatenate(w, [outcomes, loaded["outcomes"]], leading_one=True)
     w.add(SparseSignFix(plan.fix, plan.row_signs()), row=row, outcomes=outcomes)
     forget(w, outcomes)
     target = _widen(w, row, plan.n_qubits)

@@ -101,6 +101,30 @@ class IsometrySubtree(Subtree):
         return self.plan.cost(self.span, self.signs is not None, self.flagged)[1]
 
 
+def _signature(has_control: bool, plan: TreePlan, signs: OwedSigns | None) -> Signature:
+    target = Register("target_state", QUInt(plan.n_qubits))
+    return signature_of(control(has_control), target, record(signs.width if signs else 0))
+
+
+@frozen
+class WholeTree(WiredBloq):
+    """The root's subtree on the first qubits of one wire, which keeps the level above readable."""
+
+    root: IsometrySubtree
+
+    @cached_property
+    def signature(self) -> Signature:
+        return _signature(self.root.flagged, self.root.plan, self.root.signs)
+
+    def _wire(
+        self, w: Wiring, target_state: Wire, outcomes: Wire | None = None, ctrl: Wire | None = None
+    ) -> None:
+        with w.qubits(target_state) as qubits:
+            w.add(self.root, flag=ctrl, columns=qubits[: self.root.n_columns], outcomes=outcomes)
+
+    _LABELS = {"target_state": "Tree"}
+
+
 @frozen(repr=False)
 class TreeIsometry(WiredBloq):
     """|f(i)>|0...0> -> |row i> for at most s - 2 Toffolis. Make one with `from_state`.
@@ -133,11 +157,7 @@ class TreeIsometry(WiredBloq):
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(
-            control(self._has_control),
-            Register("target_state", QUInt(self._plan.n_qubits)),
-            record(self._signs.width if self._signs else 0),
-        )
+        return _signature(self._has_control, self._plan, self._signs)
 
     def _wire(
         self, w: Wiring, target_state: Wire, outcomes: Wire | None = None, ctrl: Wire | None = None
@@ -149,8 +169,7 @@ class TreeIsometry(WiredBloq):
             root = IsometrySubtree(
                 plan.tree, rank, plan.tree.root, self._has_control, self._signs, plan, self._inverse
             )
-            with w.qubits(target_state) as qubits:
-                w.add(root, flag=ctrl, columns=qubits[:rank], outcomes=outcomes)
+            w.add(WholeTree(root), ctrl=ctrl, target_state=target_state, outcomes=outcomes)
         if not self._inverse:
             expand(w, plan.affine, target_state, False, ctrl)
 

@@ -158,7 +158,7 @@ class SparseStatePrepUnitary(Preparation):
         return evolve(self, has_control=True)
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
-        return dagger("Sparse\nprep", self._inverse) if name == "target_state" else "∇"
+        return dagger("Prep", self._inverse) if name == "target_state" else "∇"
 
     def __str__(self) -> str:
         name = dagger(type(self).__name__, self._inverse)

@@ -13,10 +13,13 @@ from ..states.bits import Array
 MIN_PHASE_BITS = 2  # the least that holds a quarter turn, which keeps zero amplitudes zero
 MAX_PHASE_BITS = 50  # float64 resolves no more
 _TABULATED_BITS = 20
+_CHUNK = 2**20  # bounds the temporary arrays
 
 
 def rounded(turns: Array, phase_bits: int) -> Array:
-    return np.rint(turns * (1 << phase_bits)).astype(np.int64) & ((1 << phase_bits) - 1)
+    x = np.rint(turns * (1 << phase_bits)).astype(np.int64)
+    x &= (1 << phase_bits) - 1
+    return x
 
 
 def _cos_sin(x: Array, phase_bits: int) -> Array:
@@ -83,15 +86,19 @@ class AngleTree:
         The distance between the norms of a level never exceeds it, so a hopeless bitsize shows
         early; the result is then some value above `give_up_above`.
         """
-        made = np.ones(1)
+        made, so_far = np.ones(1), 0.0
         for turns, norms in zip(self.turns, self.norms[1:], strict=True):
             made = split(made, rounded(turns, phase_bits), phase_bits)[: len(norms)]
             if (so_far := squared_distance(made, norms) ** 0.5) > give_up_above:
                 return so_far
-        if self.phases is not None:
-            factors = phase_factors(rounded(self.phases, phase_bits), phase_bits)
-            made = np.multiply(factors, made, out=factors)
-        return squared_distance(made, self.vector) ** 0.5
+        if self.phases is None:
+            return so_far
+        squared = 0.0
+        for start in range(0, len(made), _CHUNK):
+            part = slice(start, start + _CHUNK)
+            factors = phase_factors(rounded(self.phases[part], phase_bits), phase_bits)
+            squared += squared_distance(made[part] * factors, self.vector[part])
+        return squared**0.5
 
     def least_phase_bits(self, error: float, start: int = MIN_PHASE_BITS) -> tuple[int, float]:
         """The fewest bits whose exact error fits, and that error."""

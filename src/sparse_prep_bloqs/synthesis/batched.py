@@ -15,7 +15,8 @@ from ..states.digest import Digested
 from . import lanes
 from .batched_kernels import EXTRA_COLUMNS, Steps, advance, catch_up, read_rows, store_rows
 from .iteration import Walk, total, walk
-from .jit import in_parallel, progress_bar, signed, thread_count
+from .jit import in_parallel, signed, thread_count
+from .progress import progress
 
 _STEPS_PER_ROUND = 4096
 _BLOCKS_WORTH_THREADS = 4
@@ -227,7 +228,7 @@ def _search(rows: Array, steps: Steps) -> tuple[int, Array, Array, Array]:
     moved = np.zeros(n_terms, np.int64)
     tableau = _Tableau(rows, np.arange(n_terms), 0, steps)
     t = cursor = 0
-    with progress_bar("isometry", n_terms) as bar:
+    with progress("isometry", n_terms) as report:
         while True:
             time, cursor = advance(
                 tableau.table, tableau.clocks, cursor, t, t + per_round, rest, steps, moved
@@ -236,13 +237,18 @@ def _search(rows: Array, steps: Steps) -> tuple[int, Array, Array, Array]:
             tableau.live[taken] = False
             taken[:] = tableau.names[taken]
             tableau.catch_up(time)
-            bar.update(len(taken))
+            report(len(taken))
             if time < 2 * (t + per_round):
                 return time, moved[: t + len(taken)], *tableau.remaining(cursor)
             t += per_round
-            if 8 * (n_terms - t) < 7 * len(tableau.names):
+            if _worth_compacting(n_terms - t, len(tableau.names)):
                 names, rows = tableau.remaining(cursor)
                 tableau, cursor = _Tableau(rows, names, time, steps), 0
+
+
+def _worth_compacting(n_live: int, n_stored: int) -> bool:
+    """Rebuilding costs about as much as carrying the dead rows through some thousand steps."""
+    return n_live < n_stored * (0.9 if n_live > 200_000 else 0.7)
 
 
 class _Tableau:

@@ -53,10 +53,10 @@ def read_rows(table: Array, n_columns: int, places: Array, rows: Array) -> None:
 def _read_row(table: Array, n_columns: int, place: int, row: Array) -> None:
     at = place // ROWS * (n_columns + EXTRA_COLUMNS) * WORDS + place % ROWS // 64
     for w in range(len(row)):
-        row[w] = 0
-    for column in range(n_columns):
-        if (table[at + column * WORDS] >> (place & 63)) & 1:
-            row[column >> 6] |= column_bit(column)
+        word = 0
+        for column in range(64 * w, min(64 * w + 64, n_columns)):
+            word |= ((table[at + column * WORDS] >> (place & 63)) & 1) << (63 - (column & 63))
+        row[w] = word
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What all kernels share: compilation, threads, progress and single-bit helpers.
+"""What all kernels share: compilation, threads and single-bit helpers.
 
 Kernels see packed rows as int64, because numba turns mixed signed and unsigned sums into floats.
 """
@@ -46,13 +46,6 @@ def in_parallel(task: Callable[[T], object], items: Iterable[T]) -> None:
     """Run independent kernel calls on all cores. Unlike `prange`, this is safe after a fork."""
     with ThreadPoolExecutor(thread_count()) as pool:
         list(pool.map(task, items))
-
-
-def progress_bar(description: str, total: int) -> Any:
-    """A bar on stderr that appears after two seconds, on a terminal or in a notebook."""
-    from tqdm.auto import tqdm
-
-    return tqdm(desc=description, total=total, unit="row", delay=2, disable=None, leave=False)
 
 
 @intrinsic

@@ -13,8 +13,9 @@ from attrs import frozen
 from ..states import bits
 from ..states.bits import Array
 from ..states.digest import Digested
-from .jit import column_bit, in_parallel, inline, kernel, leading_zeros, progress_bar, signed
+from .jit import column_bit, in_parallel, inline, kernel, leading_zeros, signed
 from .parity_search import MAX_GENERATORS, find_parity, independent, row_parity
+from .progress import progress
 
 # Columns of `ParityTree.nodes`.
 KIND, START, SIZE, LEFT_SIZE, PIVOT, DEPTH = range(6)
@@ -135,10 +136,10 @@ def grow_tree(rows: Array, rule: Rule) -> ParityTree:
 
     def finish(span: Span) -> None:
         grow(span, 0)
-        bar.update(span.size)
+        report(span.size)
 
     tree.nodes[0, SIZE] = n_terms
-    with progress_bar("parity tree", n_terms) as bar:
+    with progress("parity tree", n_terms) as report:
         grow(tree.root, n_terms // 6)
         in_parallel(finish, tree.spans(_PENDING))
     return tree

@@ -26,7 +26,7 @@ _ROLES = {
     "integer": r"index|indices|idx|int|integers?|decimal",
     "bits": r"bits?|bitstrings?|binary",
     "key": r"basis|states?|kets?|keys?|strings?|conf\w*|occ\w*",
-    "aside": r"rank|row|no|number|id|i|n|unnamed|notes?|comments?|labels?|energy|excitation",
+    "aside": r"rank|row|no|number|id|unnamed|notes?|comments?|labels?|energy|excitation",
 }
 KEY_ROLES = ("bits", "determinant", "key", "integer")
 _ADVICE = "name the columns 'bitstring' or 'determinant', and 'amplitude' or 'real' and 'imag'"
@@ -81,7 +81,7 @@ def layout_of(header: Sequence[str] | None, sample: Sequence[list[str]]) -> Layo
         key = None if others and (real is not None or len(unknown) > 1) else key
     if key is None:
         key = _key_column(unknown, cells)
-    numeric = [i for i in unknown if i != key and is_number(cells[i][0])]
+    numeric = [i for i in unknown if i != key and any(map(is_number, cells[i]))]
     if (
         numeric
         and _counts_rows(cells[numeric[0]])
@@ -136,7 +136,7 @@ def _check_parts(first: list[str], second: list[str]) -> None:
     """Refuse two unnamed columns that may be something other than real and imaginary parts."""
     pairs = [(x, y) for x, y in zip(first, second, strict=True) if is_number(x) and is_number(y)]
     values = np.abs(np.array([(parse_number(x), parse_number(y)) for x, y in pairs]))
-    if not values[:, 1].any():
+    if not pairs or not values[:, 1].any():
         return
     if all(x.lstrip("+-").isdigit() and re.fullmatch(r"\d+([eE][+-]?\d+)?", y) for x, y in pairs):
         raise ValueError(

@@ -11,7 +11,7 @@ from ..terms import BIT_ORDERS, NO_TERMS
 from .columns import KEY_ROLES, layout_of, read_rows, role_of
 from .keys import is_key
 from .options import Contents, Options
-from .text import TextFile, plain
+from .text import TextFile, is_comment, plain
 
 _SAMPLE = 300
 _MAX_NESTING = 4
@@ -23,7 +23,7 @@ class _Integer(str):
 
 
 def recognises(text: TextFile) -> bool:
-    start = " ".join(line for _, line in text.head[:2]).lstrip()
+    start = " ".join([line for _, line in text.head if not is_comment(line)][:2]).lstrip()
     return bool(re.match(r"""\{|\[\s*(?:[\[\]{"']|$|[-\d.]+\s*,)""", start))
 
 
@@ -125,7 +125,7 @@ def _with_settings(options: Options, settings: dict[str, Any]) -> Options:
 
 
 def read(text: TextFile, options: Options) -> Contents:
-    documents = list(_documents(text.read()))
+    documents = list(_documents(text.without_comments()))
     settings: dict[str, Any] = {}
     header, entries = _rows(documents[0] if len(documents) == 1 else documents, settings)
     if not entries or not entries[0]:

@@ -9,7 +9,7 @@ from ..terms import Terms, pack_basis
 from .options import Options
 
 _KEY = re.compile(r"[0-9abud+-]+|0x[0-9a-f]+", re.IGNORECASE)
-_SPREADSHEET_NUMBER = re.compile(r"\d+[.,]\d*(e\+?\d+)?|\de\+?\d+", re.IGNORECASE)
+_SPREADSHEET_NUMBER = re.compile(r"\d+[.,]\d+(e\+?\d+)?|\de\+?\d+", re.IGNORECASE)
 _MAX_DECIMAL_DIGITS = 4000  # Python's own limit is near
 
 

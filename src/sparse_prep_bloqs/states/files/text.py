@@ -21,6 +21,7 @@ _PLAIN = str.maketrans("−–⟩〉“”‘’", "-->>\"\"''", "\ufeff\u200b\u
 
 REAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
 PAIR = re.compile(rf"[(\[]\s*({REAL})\s*,\s*({REAL})\s*[)\]]")
+_BRACKETED_REAL = re.compile(rf"\(\s*{REAL}\s*\)")
 _NUMBER_SPELLING = str.maketrans("dDiIJ,", "eejjj.", "*")
 _SPACED_SIGN = re.compile(r"\s*([+-])\s*")
 
@@ -48,7 +49,7 @@ def plain(text: str) -> str:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//", "!"))
+    return line.lstrip().startswith(("#", "%", "//", "!", "```"))
 
 
 class TextFile:
@@ -74,14 +75,17 @@ class TextFile:
                 if len(line) >= _MAX_LINE - 2 and not whole:
                     return
 
-    def read(self) -> str:
-        return (
-            self._path.read_text(self._encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
-        )
+    def without_comments(self) -> str:
+        """The whole text, with its line numbers kept."""
+        with self._path.open(encoding=self._encoding, errors="replace") as file:
+            text = "".join("\n" if is_comment(line.lstrip("\ufeff")) else line for line in file)
+        return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def parse_number(text: str) -> complex:
     """A number such as 0.5, 0,5, 1.0D-03, 0.1+0.2i or (0.1,0.2)."""
+    if text[:1] == "(" and _BRACKETED_REAL.fullmatch(text):
+        raise ValueError(f"{quote(text)} may be an accountant's negative number: use a sign")
     try:
         if "_" not in text:
             return complex(text)

@@ -1,0 +1,22 @@
+"""Run every notebook, and save it with its outputs."""
+
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+
+
+def executed(path):
+    notebook = nbformat.read(path, as_version=4)
+    resources = {"metadata": {"path": str(FOLDER)}}
+    return NotebookClient(
+        notebook, timeout=300, record_timing=False, store_widget_state=False, resources=resources
+    ).execute()
+
+
+if __name__ == "__main__":
+    for path in sorted(FOLDER.glob("*.ipynb")):
+        nbformat.write(executed(path), path)
+        print(f"ran {path.name}")
