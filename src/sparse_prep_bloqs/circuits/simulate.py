@@ -108,8 +108,9 @@ class _Simulator(Walker):
         return {"reg": self.allocate(bloq.dtype.num_qubits)}
 
     def on_Free(self, bloq: Any, reg: Any) -> None:
-        if any([self.columns.pop(qubit) for qubit in reg]):  # noqa: C419 (pop them all)
-            raise RuntimeError("the circuit frees a qubit that is not |0>")
+        for qubit in reg:
+            if self.columns.pop(qubit):
+                raise RuntimeError("the circuit frees a qubit that is not |0>")
 
     def on_MeasureX(self, bloq: Any, q: Any) -> Values:
         # Both outcomes are equally likely if the qubit is a function of the others. If it is not,

@@ -88,7 +88,9 @@ class Walker:
 
     def run(self, bloq: Bloq, values: Values) -> Values:
         """Apply the bloq to its LEFT and THRU registers; returns its THRU and RIGHT ones."""
-        if handler := getattr(self, "on_" + type(bloq).__name__, None):
+        cls = type(bloq)
+        handler = getattr(self, "on_" + cls.__name__, None)
+        if handler and cls.__module__.startswith(("qualtran.", "sparse_prep_bloqs.")):
             made = handler(bloq, **values)
             return values | made if made else values
         if isinstance(bloq, Split | Join | Partition | Cast):

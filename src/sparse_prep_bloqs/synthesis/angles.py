@@ -17,7 +17,10 @@ _CHUNK = 2**20  # bounds the temporary arrays
 
 
 def rounded(turns: Array, phase_bits: int) -> Array:
-    x = np.rint(turns * (1 << phase_bits)).astype(np.int64)
+    x = np.empty(np.shape(turns), np.int64)
+    flat, given = x.reshape(-1), np.reshape(turns, -1)
+    for start in range(0, len(flat), _CHUNK):
+        flat[start : start + _CHUNK] = np.rint(given[start : start + _CHUNK] * (1 << phase_bits))
     x &= (1 << phase_bits) - 1
     return x
 

@@ -56,7 +56,8 @@ class Level(Digested):
         shift, width = used_bits(values, (value for _, value in patches))
         keys = tuple(key for key, _ in patches)
         shape = TableShape(address_bits, len(values) if width else 0, width, 1, restricted, keys)
-        narrow = (values[: shape.n_entries] >> shift).astype(np.min_scalar_type((1 << width) - 1))
+        narrow = np.empty(shape.n_entries, np.min_scalar_type((1 << width) - 1))
+        np.right_shift(values[: shape.n_entries], shift, out=narrow, casting="unsafe")
         table = Table(shape, narrow, tuple(value >> shift for _, value in patches))
         return cls(kind, table, phase_bits - shift if width else 0)
 

@@ -14,7 +14,7 @@ from ..terms import Terms, above_cutoff, normalise
 from . import dice, json_file, npz, table
 from .npz import write
 from .options import Contents, Options
-from .text import TextFile, encoding_of
+from .text import MAX_LINE, TextFile, encoding_of
 
 __all__ = ["Found", "Options", "read", "write"]
 
@@ -68,6 +68,9 @@ def _contents(path: Path, options: Options) -> Contents:
         raise ValueError("the file is empty: it has no terms")
     if json_file.recognises(text):
         return json_file.read(text, options)
+    for number, line in text.head:
+        if len(line) > MAX_LINE:
+            raise ValueError(f"line {number} exceeds the limit of {MAX_LINE:,} characters")
     return (
         dice.read_log(text, options) or dice.read_list(text, options) or table.read(text, options)
     )

@@ -1,19 +1,15 @@
 """Which column of a table holds what: from the header's names, or else from the cells."""
 
+import functools
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import quote
-from ..terms import NO_TERMS, Terms
-from .keys import bare_key, is_key, is_mangled_key, key_terms
-from .options import Options
-from .text import PAIR, is_number, parse_number
-
-Row = tuple[int, list[str]]  # a line or entry number, and its cells
+from .keys import bare_key, is_key, is_mangled_key
+from .text import is_number, parse_number
 
 # The first pattern that matches a word of a column's name gives its role.
 _ROLES = {
@@ -32,6 +28,7 @@ KEY_ROLES = ("bits", "determinant", "key", "integer")
 _ADVICE = "name the columns 'bitstring' or 'determinant', and 'amplitude' or 'real' and 'imag'"
 
 
+@functools.lru_cache(maxsize=256)
 def role_of(name: str) -> str | None:
     if re.search(r"\|.*\||\^ ?2|\*\*2|\?", name):
         return "derived"
@@ -146,43 +143,3 @@ def _check_parts(first: list[str], second: list[str]) -> None:
         math.isclose(x * x, y, rel_tol=0.01, abs_tol=1e-6) for x, y in values.tolist()
     ):
         raise ValueError(f"the last column may hold probabilities, or imaginary parts: {_ADVICE}")
-
-
-def read_rows(
-    rows: Iterable[Row], layout: Layout, options: Options, unit: str
-) -> tuple[Terms, bool]:
-    """The terms, and whether they were determinants. Errors name the `unit`: line or entry."""
-    keys, amplitudes = [], []
-    least = max(layout.key, layout.real, layout.imag or 0) + 1
-    marks: dict[str, str] = {}
-
-    def number_in(cell: str) -> complex:
-        if "," in cell and not PAIR.fullmatch(cell):
-            marks["grouped" if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) else "comma"] = cell
-        elif "." in cell:
-            marks["point"] = cell
-        return parse_number(cell)
-
-    for number, cells in rows:
-        try:
-            if not least <= len(cells) <= layout.n_columns:
-                raise ValueError(f"expected {layout.n_columns} cells, but found {quote(cells)}")
-            amplitude = number_in(cells[layout.real])
-            if layout.imag is not None:
-                imag = number_in(cells[layout.imag])
-                if amplitude.imag or imag.imag:
-                    raise ValueError("a real or imaginary part is itself complex")
-                amplitude = complex(amplitude.real, imag.real)
-        except ValueError as error:
-            raise ValueError(f"{unit} {number}: {error}") from None
-        keys.append(bare_key(cells[layout.key]))
-        amplitudes.append(amplitude)
-    if not keys:
-        raise ValueError(NO_TERMS)
-    if "comma" in marks and "point" in marks:
-        raise ValueError(f"{marks['comma']!r} and {marks['point']!r} have different decimal marks")
-    if "grouped" in marks and "comma" not in marks:
-        raise ValueError(
-            f"the comma of {marks['grouped']!r} may mark thousands or decimals: use a point"
-        )
-    return key_terms(keys, np.array(amplitudes), layout.hint, options)

@@ -103,6 +103,8 @@ def _is_title(line: str) -> bool:
 
 def read_log(text: TextFile, options: Options) -> Contents | None:
     """None if no `State :` line is followed by determinants."""
+    if not text.mentions(":"):
+        return None
     states: dict[int, _Rows] = {}
     root, rows = -1, None
     for number, line in text.lines():

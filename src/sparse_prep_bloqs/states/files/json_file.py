@@ -8,9 +8,10 @@ from typing import Any
 
 from ..checks import check_choice, quote
 from ..terms import BIT_ORDERS, NO_TERMS
-from .columns import KEY_ROLES, layout_of, read_rows, role_of
+from .columns import KEY_ROLES, layout_of, role_of
 from .keys import is_key
 from .options import Contents, Options
+from .rows import read_rows
 from .text import TextFile, is_comment, plain
 
 _SAMPLE = 300
@@ -54,15 +55,20 @@ def _documents(source: str) -> Iterator[Any]:
 
 def _cell(value: Any, is_basis: bool) -> str:
     """A scalar, a list of bits, or a complex number as [re, im] or {"re": ..., "im": ...}."""
-    if isinstance(value, list) and is_basis:
-        return "".join(x if x in ("0", "1") else "?" for x in value) or "?"
-    if isinstance(value, dict):
+    kind = type(value)
+    if kind is str:
+        return plain(value).strip()
+    if kind is dict:
         parts = {role_of(name): part for name, part in value.items()}
         if len(parts) == len(value) and set(parts) in ({"real"}, {"real", "imag"}):
-            value = [parts["real"], parts.get("imag", "0")]
-    if isinstance(value, list) and len(value) == 2 and all(isinstance(x, str) for x in value):
-        return f"({value[0]},{value[1]})"
-    return value if isinstance(value, _Integer) else plain(str(value)).strip()
+            return _cell([parts["real"], parts.get("imag", "0")], False)
+    if kind is list and is_basis:
+        return "".join(x if x in ("0", "1") else "?" for x in value) or "?"
+    if kind is list and len(value) == 2:
+        real, imag = str(value[0]), str(value[1])
+        if real[-1:].isdigit() and imag[-1:].isdigit():
+            return f"{real}+{imag}j"
+    return value if kind is _Integer else str(value)
 
 
 def _rows(

@@ -1,13 +1,15 @@
-"""Tables in text: the delimiter, the title and the header. `columns` reads the cells."""
+"""Tables in text: the delimiter, the title and the header. `rows` reads the cells."""
 
+import contextlib
 import csv
 import re
 from collections.abc import Iterator
 
 from ..checks import quote
-from .columns import Row, layout_of, read_rows, role_of
+from .columns import layout_of, role_of
 from .keys import bare_key, is_key, is_mangled_key
 from .options import Contents, Options
+from .rows import Row, read_rows
 from .text import PAIR, TextFile, is_comment, is_number
 
 _DELIMITERS = ("\t", ";", " ", ",", ":", "|")
@@ -19,20 +21,20 @@ _TWO_WORD_NAMES = re.compile(
 
 def _split(line: str, delimiter: str) -> list[str]:
     """The cells of a line, less any empty ones at its end."""
-    if "(" in line or "[" in line:
-        line = PAIR.sub(r"\1+\2j", line).replace("++", "+")
+    if ("(" in line and "j)" not in line) or "[" in line:
+        line = PAIR.sub(lambda pair: f"{pair[1]}+{pair[2]}j", line).replace("++", "+")
     if delimiter == " ":
         if " + " in line or " - " in line:
             line = _SPACED_COMPLEX.sub(r"\1", line)
-        return [cell.strip('"') for cell in line.split()]
+        return line.replace('"', "").split()
+    cells = line.split(delimiter)
     if '"' in line:
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            cells = [line]
-    else:
-        cells = line.split(delimiter)
-    cells = [cell.strip() for cell in cells]
+        if any(cell.count('"') % 2 for cell in cells):  # a delimiter within quotes
+            with contextlib.suppress(csv.Error):
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        else:
+            cells = line.replace('"', "").split(delimiter)
+    cells = list(map(str.strip, cells))
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -1,6 +1,7 @@
 """Text as people save it: encodings, line ends, and the ways to write a number."""
 
 import codecs
+import functools
 import itertools
 import re
 import unicodedata
@@ -10,16 +11,18 @@ from pathlib import Path
 from ..checks import quote
 
 _HEAD_LINES = 300
-_MAX_LINE = 2**20
+_BLOCK = 2**20
+MAX_LINE = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _PLAIN = str.maketrans("−–⟩〉“”‘’", "-->>\"\"''", "\ufeff\u200b\u200e\u200f")
 
-REAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
+REAL = r"[+-]?+[0-9.]++(?:[eEdD][+-]?+[0-9]++)?+"
 PAIR = re.compile(rf"[(\[]\s*({REAL})\s*,\s*({REAL})\s*[)\]]")
 _BRACKETED_REAL = re.compile(rf"\(\s*{REAL}\s*\)")
 _NUMBER_SPELLING = str.maketrans("dDiIJ,", "eejjj.", "*")
@@ -41,11 +44,14 @@ def encoding_of(start: bytes) -> str | None:
 
 def plain(text: str) -> str:
     """Typographic signs, quotes, spaces and digits as their ASCII forms."""
-    if text.isascii():
-        return text
-    # Superscripts would turn into digits, and so change a number.
-    text = "".join(c if unicodedata.category(c) != "No" else "?" for c in text)
-    return unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    return text if text.isascii() else _NOT_ASCII.sub(lambda match: _plain_form(match[0]), text)
+
+
+@functools.lru_cache(maxsize=1024)
+def _plain_form(character: str) -> str:
+    if unicodedata.category(character) == "No":
+        return "?"  # a superscript would turn into a digit, and so change a number
+    return unicodedata.normalize("NFKC", character).translate(_PLAIN)
 
 
 def is_comment(line: str) -> bool:
@@ -61,19 +67,23 @@ class TextFile:
 
     def __init__(self, path: Path, encoding: str) -> None:
         self._path, self._encoding = path, encoding
-        self.head = list(itertools.islice(self.lines(whole=False), _HEAD_LINES))
+        self.head = list(itertools.islice(self.lines(), _HEAD_LINES))
 
-    def lines(self, whole: bool = True) -> Iterator[tuple[int, str]]:
-        """The lines that are not blank, with their numbers."""
+    def _blocks(self) -> Iterator[str]:
         with self._path.open(encoding=self._encoding, errors="replace") as file:
-            for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), 1):
-                if whole and len(line) == _MAX_LINE:
-                    raise ValueError(f"line {number} exceeds the limit of {_MAX_LINE:,} characters")
-                line = plain(line).rstrip("\r\n\x1a")
-                if line and not line.isspace():
-                    yield number, line
-                if len(line) >= _MAX_LINE - 2 and not whole:
-                    return
+            while block := file.read(_BLOCK):
+                yield block + file.readline()
+
+    def mentions(self, text: str) -> bool:
+        return any(text in block for block in self._blocks())
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, with their numbers."""
+        first = 1
+        for block in self._blocks():
+            lines = plain(block).rstrip("\x1a").split("\n")
+            yield from ((number, line) for number, line in enumerate(lines, first) if line.strip())
+            first += len(lines) - 1
 
     def without_comments(self) -> str:
         """The whole text, with its line numbers kept."""
@@ -100,6 +110,20 @@ def parse_number(text: str) -> complex:
     except ValueError:
         pass
     raise ValueError(f"{quote(text)} is not a number")
+
+
+def parse_simple_numbers(cells: list[str]) -> list[complex] | None:
+    """Many numbers at once; None if any of them needs `parse_number`, or is none."""
+    joined = "\n".join(cells)
+    if "_" in joined or "[" in joined or joined.count("(") > joined.count("j)"):
+        return None
+    try:
+        values = list(
+            map(complex, joined.translate(_NUMBER_SPELLING).replace("+-", "-").split("\n"))
+        )
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) else None
 
 
 def is_number(text: str) -> bool:
