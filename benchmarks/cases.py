@@ -10,6 +10,7 @@ from sparse_prep_bloqs import (
     BatchedIsometry,
     SparseState,
     SparseStatePrep,
+    SparseStatePrepUnitary,
     TreeIsometry,
     example_state,
     simulate,
@@ -131,6 +132,15 @@ def tree():
     report("n = 4,096, s = 1,000", _tree_seconds(SparseState.random(4096, 1000), 1), " s", 2)
 
 
+def unitary():
+    """Toffolis of SparseStatePrepUnitary at n = 40, s = 1,000, b = 15"""
+    bloq = SparseStatePrepUnitary.from_state(SparseState.random(40, 1000), phase_bitsize=15)
+    toffolis = costs(bloq)[0]
+    report("U", toffolis, "", 4000)
+    report("its adjoint", costs(bloq.adjoint())[0])
+    report("controlled", costs(bloq.controlled())[0], "", 1.3 * toffolis + 80)
+
+
 def cnots():
     """CNOTs per row at n = 80; a multi-target CNOT counts by its targets"""
     for s in (10**3, 10**4, 10**5):
@@ -220,5 +230,16 @@ def loading():
 
 CASES = {
     case.__name__: case
-    for case in (headline, batched, rivals, tree, cnots, planner, loading, simulation, authors)
+    for case in (
+        headline,
+        batched,
+        rivals,
+        tree,
+        cnots,
+        unitary,
+        planner,
+        loading,
+        simulation,
+        authors,
+    )
 }

@@ -3,7 +3,7 @@
     python scripts/make_example_state.py OUT.npz
 
 Orbital phases are arbitrary, so a rerun may differ from the shipped file in signs, and in which of
-two equally large terms comes first. That moves the costs by a few Toffolis.
+two equally large terms comes first. That moves the costs a little.
 """
 
 import argparse

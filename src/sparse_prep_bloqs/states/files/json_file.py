@@ -1,5 +1,7 @@
 """JSON, brought to the rows of a table: a mapping, pairs, records, or named columns."""
 
+import contextlib
+import gc
 import itertools
 import json
 import re
@@ -130,6 +132,19 @@ def _with_settings(options: Options, settings: dict[str, Any]) -> Options:
     return options
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsed JSON has no cycles, and scanning its millions of lists for them is slow."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read(text: TextFile, options: Options) -> Contents:
     documents = list(_documents(text.without_comments()))
     settings: dict[str, Any] = {}
