@@ -122,6 +122,16 @@ REAL_FILES = [
     '\'0011,0.5\n="0101",-0.001\n11 00,0.25\n',
     "```\nbitstring, amplitude\n0011, 0.5\n0101, -0.001\n1100, 0.25\n```\n",
     '// water\n{"0011": 0.5, "0101": -0.001, "1100": 0.25}',
+    "0011 0.5 # Hartree-Fock\n0101 -0.001\n1100 0.25  # double\n",
+    ",bitstring,probability amplitude\n2,0011,0.5\n0,0101,-0.001\n1,1100,0.25\n",
+    ",0\n0011,0.5\n0101,-0.001\n1100,0.25\n",
+    "0,1\n0011,0.5\n0101,-0.001\n1100,0.25\n",
+    "Ground state of H2, norm 0.56\n0011 0.5\n0101 -0.001\n1100 0.25\n",
+    '{"ket": {"0": "0011", "1": "0101", "2": "1100"}, "c": {"0": 0.5, "1": -0.001, "2": 0.25}}',
+    '{"columns": ["ket", "c"], "data": [["0011", 0.5], ["0101", -0.001], ["1100", 0.25]]}',
+    '{"0": {"ket": "0011", "c": 0.5}, "1": {"ket": "0101", "c": -0.001},'
+    ' "2": {"ket": "1100", "c": 0.25}}',
+    '{"meta": {"little_endian": true}, "terms": {"1100": 0.5, "1010": -0.001, "0011": 0.25}}',
     "0b0011,0.5\n0b0101,-0.001\n0b1100,0.25\n",
     '{"0011": 0.5, "|0101>": "-1.0D-03", "1100": [0.25, 0]}',
     '[["0011", 0.5], ["0101", -0.001], ["1100", 0.25]]',
@@ -152,6 +162,7 @@ DETERMINANT_FILES = [
     LOG,
     "Leading determinants\n" + LIST.upper(),
     "determinant,coefficient\n2200,0.96\n2ud0,-0.28\n",
+    "0.96 2 2 0 0 # reference\n-0.28 2 a b 0\n",
     "2 2 0 0;0,96\n2 a b 0;-0,28\n",
     '{"2200": 0.96, "2ab0": -0.28}',
 ]
@@ -188,6 +199,11 @@ def test_a_short_log_warns(load):
         load(LOG.replace("   1    -2.8e-01  2 a b 0\n", ""))
 
 
+def test_values_that_may_be_counts_warn(load):
+    with pytest.warns(UserWarning, match="if they are counts"):
+        load('{"0011": 640, "0101": 360}')
+
+
 def _npz_that_promises(shape):
     header, buffer = io.BytesIO(), io.BytesIO(npz(n=4, amplitudes=[1.0]))
     np.lib.format.write_array_header_1_0(
@@ -213,6 +229,18 @@ def _npz_that_promises(shape):
         ("0011,0.5\n0101,n/a\n", {}, "line 2: 'n/a' is not a number"),
         ("0011,0.5\n0101,(0.25)\n", {}, "accountant's negative"),
         ("bitstring,r,i\n0011,0.5,0.1\n", {}, "not clear what column 'i'"),
+        ("0011,0.8,reference\n0101,0.6\n", {}, "line 1"),
+        ("3 0.8 reference\n5 0.6\n", {"n_qubits": 4}, "line 1"),
+        ("|psi> = 0.8 |0011>\n0.6 |0101>\n", {}, "line 1"),
+        ("0.8 2 2 0 0 reference\n0.6 2 a b 0\n", {}, "line 1"),
+        ("# bitstring amplitude phase (rad)\n0011 0.8 0\n0101 0.6 3.14\n", {}, "header on line 1"),
+        ("det  root 0  root 1\n2200 0.8 0.1\n2ab0 0.6 0.2\n", {}, "header on line 1"),
+        ("# measured bitstring, probability\n0011 0.8\n", {}, "header on line 1"),
+        ("bitstring,frequency\n0011,0.5\n", {}, "does not give signed amplitudes"),
+        ("0011 0011 0.8\n0101 0011 0.6\n", {}, "second bit string"),
+        ("0,1\n3,0.8\n5,0.6\n", {"n_qubits": 4}, "numbered columns"),
+        ('{"basis": ["01", "10"], "amplitudes": [1, 1], "phi": [0, 3.14]}', {}, "column 'phi'"),
+        ('{"0": 0.6, "2": 0.8}', {}, "determinants or integers"),
         ("0011,n/a\n0101,0.5\n", {}, "line 1"),
         ("00x1,0.5\n0101,0.5\n", {}, "line 1"),
         ("state,amplitude\n00x1,0.5\n0101,0.5\n", {}, "line 2"),

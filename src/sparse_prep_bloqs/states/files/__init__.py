@@ -19,6 +19,7 @@ from .text import MAX_LINE, TextFile, encoding_of
 __all__ = ["Found", "Options", "read", "write"]
 
 _LOW_WEIGHT = 0.999
+_MANY_SHOTS = 50
 _OTHER_FORMATS = {
     b"\x93NUMPY": "a .npy array: pass np.load(path) to SparseState.from_vector",
     b"\x1f\x8b\x08": "gzip-compressed: unpack it first",
@@ -76,6 +77,10 @@ def _contents(path: Path, options: Options) -> Contents:
     )
 
 
+def _look_like_counts(values: Array) -> bool:
+    return values.real.max() >= _MANY_SHOTS and bool((values == np.abs(np.rint(values.real))).all())
+
+
 def _finish(contents: Contents, options: Options) -> Found:
     """Check the terms, and that no option was given which the format could not honour."""
     n_qubits = contents.terms.n_qubits
@@ -97,6 +102,12 @@ def _finish(contents: Contents, options: Options) -> Found:
         warnings.warn(
             f"the log's {len(rows)} determinants have norm {norm:.4f}, so they are only part "
             "of the state: raise printbestdeterminants in Dice's input",
+            stacklevel=4,
+        )
+    if contents.format in ("table", "JSON") and _look_like_counts(contents.terms.amplitudes):
+        warnings.warn(
+            "all values are positive integers; they are read as amplitudes, so take square roots "
+            "first if they are counts",
             stacklevel=4,
         )
     if contents.saved_norm is not None:

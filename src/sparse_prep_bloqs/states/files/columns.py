@@ -14,7 +14,8 @@ from .text import is_number, parse_number
 # The first pattern that matches a word of a column's name gives its role.
 _ROLES = {
     "polar": r"phases?|angles?|arg|signs?",
-    "derived": r"prob\w*|p|weights?|counts?|shots|abs\w*|magnitudes?|modulus|norm|squared?|percent",
+    "derived": r"prob\w*|p|weights?|counts?|shots|abs\w*|magnitudes?|modulus|norm|squared?|percent"
+    r"|freq\w*|pop\w*",
     "imag": r"im|imag\w*",
     "real": r"re|real\w*",
     "amplitude": r"amp\w*|coe?f\w*|c|ci|values?",
@@ -25,12 +26,14 @@ _ROLES = {
     "aside": r"rank|row|no|number|id|unnamed|notes?|comments?|labels?|energy|excitation",
 }
 KEY_ROLES = ("bits", "determinant", "key", "integer")
+_PADDED = re.compile(r"0[01]+")
 _ADVICE = "name the columns 'bitstring' or 'determinant', and 'amplitude' or 'real' and 'imag'"
 
 
 @functools.lru_cache(maxsize=256)
 def role_of(name: str) -> str | None:
-    if re.search(r"\|.*\||\^ ?2|\*\*2|\?", name):
+    name = re.sub(r"probability.?(?=amplitude)", "", name, flags=re.IGNORECASE)
+    if re.search(r"\|.*\||\^ ?2|\*\*2|\?|^(c|amp)2$", name, re.IGNORECASE):
         return "derived"
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
     for role, pattern in _ROLES.items():
@@ -72,6 +75,8 @@ def layout_of(header: Sequence[str] | None, sample: Sequence[list[str]]) -> Layo
     if real is None and "derived" in roles:
         name = names[roles.index("derived")]
         raise ValueError(f"column {name!r} does not give signed amplitudes: {_ADVICE}")
+    if header and not names[0] and key is not None and roles[key] != "integer":
+        roles[0] = "aside"  # pandas' row labels, in any order
     unknown = [i for i in range(n_columns) if roles[i] is None and any(cells[i])]
     if key is not None and roles[key] == "integer" and _counts_rows(cells[key]):
         others = [i for i in unknown if all(map(is_key, cells[i]))]
@@ -93,6 +98,8 @@ def layout_of(header: Sequence[str] | None, sample: Sequence[list[str]]) -> Layo
             _check_parts(cells[real], cells[imag])
     if real is None:
         raise ValueError(f"no column holds amplitudes: {_ADVICE}")
+    if not names[real] and (padded := next(filter(_PADDED.fullmatch, cells[real]), None)):
+        raise ValueError(f"{padded!r} looks like a second bit string: join the two into one column")
     if strays := numeric or [
         i for i in unknown if not names[i] and i > key and i not in (real, imag)
     ]:

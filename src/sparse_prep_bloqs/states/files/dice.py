@@ -17,7 +17,7 @@ _STATE = re.compile(r"\s*State\s*:\s*(\d{1,9})\s*", re.IGNORECASE)
 _ROW = re.compile(
     r"\s*(?:(?P<index>\d{1,12})\s+(?=[(+-]|\d*[.,]|\d+[eEdD]))?"
     r"(?:(?P<complex>\([^()]*\))(?:\s+\d\S+)?|(?P<real>[+-]?[\d.][\d.,eEdD+-]*))"
-    r"(?P<orbitals>(?:\s+[02abudABUD+-]){2,}+)\s*"
+    r"(?P<orbitals>(?:\s+[02abudABUD+-]){2,}+)\s*(?:#.*)?"
 )
 
 
@@ -98,7 +98,7 @@ def read_list(text: TextFile, options: Options) -> Contents | None:
 
 
 def _is_title(line: str) -> bool:
-    return bool(re.search(r"[A-Za-z]{3}", line)) and not re.search(r"(\s[02ab]){2}\s*$", line)
+    return bool(re.search(r"[A-Za-z]{3}", line)) and not re.search(r"(\s+[02ab]){2}(\s|$)", line)
 
 
 def read_log(text: TextFile, options: Options) -> Contents | None:

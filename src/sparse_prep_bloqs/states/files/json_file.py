@@ -73,6 +73,28 @@ def _cell(value: Any, is_basis: bool) -> str:
     return value if kind is _Integer else str(value)
 
 
+def _holds_terms(name: str) -> bool:
+    return role_of(name) is not None or name.lower() in ("terms", "data")
+
+
+def _pandas_records(data: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """The rows of `DataFrame.to_json` in its "split", "index" or "columns" form."""
+    names, rows = data.get("columns"), data.get("data")
+    if isinstance(names, list) and isinstance(rows, list):
+        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+            raise ValueError("a row of 'data' does not match 'columns'")
+        return [dict(zip(map(str, names), row, strict=True)) for row in rows]
+    first = next(iter(data.values()))
+    if not all(isinstance(v, dict) and v.keys() == first.keys() for v in data.values()):
+        return None
+    if len(data) > 1 and any(
+        role_of(name) in KEY_ROLES for name in itertools.islice(data, _SAMPLE)
+    ):
+        return [{name: column[label] for name, column in data.items()} for label in first]
+    has_basis = any(role_of(name) in KEY_ROLES for name in itertools.islice(first, _SAMPLE))
+    return list(data.values()) if has_basis and all(map(str.isdigit, data)) else None
+
+
 def _rows(
     data: Any, settings: dict[str, Any], depth: int = 0
 ) -> tuple[list[str] | None, list[Any]]:
@@ -92,17 +114,30 @@ def _rows(
                     f"entry {number} has the fields {quote(list(entry))}, unlike the first"
                 )
         return list(data[0]), [[entry[name] for name in data[0]] for entry in data]
+    if records := _pandas_records(data):
+        return _rows(records, settings, depth + 1)
     if any(is_key(plain(key)) for key in itertools.islice(data, _SAMPLE)):
         return ["key", "amplitude"], list(data.items())
     nested = {name: value for name, value in data.items() if isinstance(value, dict | list)}
-    settings |= {re.sub("[^a-z]", "", k.lower()): v for k, v in data.items() if k not in nested}
-    columns = {k: v for k, v in nested.items() if isinstance(v, list) and role_of(k) is not None}
+    asides = [v for k, v in nested.items() if isinstance(v, dict) and not _holds_terms(k)]
+    for fields in [*asides, data] if len(nested) > 1 else [data]:
+        settings |= {
+            re.sub("[^a-z]", "", k.lower()): v for k, v in fields.items() if k not in nested
+        }
+    lists = {name: value for name, value in nested.items() if isinstance(value, list)}
+    lengths = [len(value) for name, value in lists.items() if role_of(name)]
+    # A further list with an entry per term may change them, so it has to be understood.
+    columns = {
+        name: value
+        for name, value in lists.items()
+        if role_of(name) or (len(lengths) > 1 and len(value) in lengths and name != "nelec")
+    }
     if len(columns) > 1:
         if len(set(map(len, columns.values()))) > 1:
             raise ValueError(f"the lists {list(columns)} have unequal lengths")
         return list(columns), list(zip(*columns.values(), strict=True))
     if len(nested) > 1:
-        nested = {k: v for k, v in nested.items() if role_of(k) or k.lower() in ("terms", "data")}
+        nested = {k: v for k, v in nested.items() if _holds_terms(k)}
     if not nested and len({role_of(name) for name in data} - {None}) > 1:
         return list(data), [list(data.values())]
     if len(nested) != 1:
@@ -123,6 +158,8 @@ def _with_settings(options: Options, settings: dict[str, Any]) -> Options:
                 )
             options = options._replace(n_qubits=int(width))
             break
+    if isinstance(little := settings.get("littleendian"), bool):
+        settings.setdefault("bitorder", "little" if little else "big")
     if (order := settings.get("bitorder", settings.get("endianness"))) is not None:
         order = str(order).lower()
         check_choice("the file's bit order", order, BIT_ORDERS)

@@ -84,10 +84,12 @@ def _kind(keys: list[str], hint: str | None, n_qubits: int | None) -> str:
     if hint == "integer" or keys[0].lower().startswith("0x"):
         return "integer"
     if only(b"02abudABUD+-") or hint == "determinant":
-        if not only(b"02") or hint == "determinant" or n_qubits is None:
+        if not only(b"02") or hint == "determinant":
             return "determinant"
-        if any(2 * len(key) != n_qubits for key in keys):
+        if n_qubits is not None and any(2 * len(key) != n_qubits for key in keys):
             return "integer"
+        if n_qubits is None and len({key.count("2") for key in keys}) == 1 < len(keys[0]):
+            return "determinant"  # closed shells with one electron count
         raise ValueError(
             f"keys such as {quote(keys[0])} could be determinants or integers: "
             "name the column 'determinant' or 'index'"

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 
 from ..checks import quote
-from .columns import layout_of, role_of
+from .columns import KEY_ROLES, layout_of, role_of
 from .keys import bare_key, is_key, is_mangled_key
 from .options import Contents, Options
 from .rows import Row, read_rows
-from .text import PAIR, TextFile, is_comment, is_number
+from .text import PAIR, TextFile, is_comment, is_number, without_remark
 
 _DELIMITERS = ("\t", ";", " ", ",", ":", "|")
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.])\s+([+-])\s+(?=[\d.][\d.eEdD+-]*[ijIJ])")
@@ -21,6 +21,7 @@ _TWO_WORD_NAMES = re.compile(
 
 def _split(line: str, delimiter: str) -> list[str]:
     """The cells of a line, less any empty ones at its end."""
+    line = without_remark(line)
     if ("(" in line and "j)" not in line) or "[" in line:
         line = PAIR.sub(lambda pair: f"{pair[1]}+{pair[2]}j", line).replace("++", "+")
     if delimiter == " ":
@@ -56,6 +57,26 @@ def _is_header(cells: list[str]) -> bool:
     return len(cells) > 1 and bool(roles) and not any(map(is_number, cells))
 
 
+def _may_be_a_row(line: str, cells: list[str], first: list[str]) -> bool:
+    if _data_score(cells[: len(first)]) == 2:
+        return True
+    keys = [bare_key(cell) for cell in first if is_key(cell) and len(bare_key(cell)) > 1]
+    alphabet = set("01") if set("".join(keys)) <= set("01") else set("0123456789abudABUD")
+    widths = set(map(len, keys))
+    if any(len(key) in widths and set(key) <= alphabet for key in map(bare_key, cells)):
+        return True
+    has_words = re.search(r"[^\W\d_]{3}", re.sub(r"[abud]{3,}", "", line, flags=re.IGNORECASE))
+    return bool(re.search(r"\d", line)) and not has_words
+
+
+def _is_unmatched_header(line: str, first: list[str]) -> bool:
+    """Whether the line just above the rows names columns that would be misread without it."""
+    roles = [role_of(word) for word in re.findall(r"[A-Za-z]{2,}", line) if word.lower() != "norm"]
+    if {"polar", "derived", "imag"} & set(roles):
+        return bool(set(roles) & {*KEY_ROLES, "amplitude", "real"})
+    return len(first) > 2 and bool(roles) and roles[0] in (*KEY_ROLES, "amplitude")
+
+
 def _header(above: list[tuple[int, str]], delimiter: str, first: list[str]) -> list[str] | None:
     """The header among the lines above the first row. Without one, they must clearly be titles."""
     for number, line in reversed(above):
@@ -65,22 +86,29 @@ def _header(above: list[tuple[int, str]], delimiter: str, first: list[str]) -> l
                 return cells
         elif _is_header(cells) and len(cells) == len(first) - 1 and first[0] in ("0", "1"):
             return ["row", *cells]  # pandas and R print no name above their row numbers
-        if is_comment(line):
-            continue
-        widths = {len(bare_key(cell)) for cell in first if is_key(cell)}
-        has_key = any(is_key(cell) and len(bare_key(cell)) in widths - {1} for cell in cells)
-        has_words = re.search(r"[^\W\d_]{3}", re.sub(r"[abud]{3,}", "", line, flags=re.IGNORECASE))
-        if (has_key and len(cells) <= len(first)) or (re.search(r"\d", line) and not has_words):
+        if not is_comment(line) and _may_be_a_row(line, cells, first):
             raise ValueError(f"line {number} is neither a title nor a whole row: {quote(line)}")
-        roles = {role_of(cell) for cell in cells} - {None} if _is_header(cells) else set()
-        if roles & {"polar", "derived", "imag"} or len(first) > len(roles) == len(cells) > 1:
+        if number == above[-1][0] and _is_unmatched_header(line, first):
             raise ValueError(
-                f"the header on line {number} does not match the rows' {len(first)} cells"
+                f"the header on line {number} does not match the rows' {len(first)} cells: "
+                "give each column a name of one word"
             )
         only_words = re.search(r"[^\W\d]", line) and not any(map(is_number, cells))
-        if only_words and len(cells) == len(first) and delimiter != " ":
+        if only_words and len(cells) == len(first) and delimiter != " " and not is_comment(line):
             return cells
     return None
+
+
+def _without_column_numbers(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Drop the header 0,1 that pandas writes above unnamed columns, where it cannot be a term."""
+    if len(lines) < 2 or not re.fullmatch(r",0|,?0,1(,2)?", lines[0][1]):
+        return lines
+    below = lines[1][1].split(",")[0]
+    if lines[0][1].startswith(",") or re.fullmatch(r"0[01]+|[02ab]*[ab][02ab]*", below):
+        return lines[1:]
+    if len(lines) > 2 or below != "1":
+        raise ValueError(f"line {lines[0][0]} may be a term, or numbered columns: name the columns")
+    return lines
 
 
 def _first_row(
@@ -97,13 +125,17 @@ def _first_row(
 
 
 def read(text: TextFile, options: Options) -> Contents:
-    lines = [(number, line) for number, line in text.head if not is_comment(line)]
+    written = [(number, line) for number, line in text.head if not is_comment(line)]
+    lines = _without_column_numbers(written)
     scores = {d: [_data_score(_split(line, d)) for _, line in lines] for d in _DELIMITERS}
     delimiter = max(_DELIMITERS, key=lambda d: sum(scores[d]))
     if not any(scores[delimiter]):
         raise ValueError("no terms found: no line holds a basis state and an amplitude")
     start, first = _first_row(lines, scores[delimiter], delimiter)
-    header = _header([(n, line) for n, line in text.head if n < start], delimiter, first)
+    above = [
+        (n, line) for n, line in text.head if n < start and (n, line) not in written[: -len(lines)]
+    ]
+    header = _header(above, delimiter, first)
 
     def rows(source: Iterator[tuple[int, str]]) -> Iterator[Row]:
         for number, line in source:

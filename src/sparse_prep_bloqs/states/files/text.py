@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_REMARK = re.compile(r"(?<=\S) +# ")
 _PLAIN = str.maketrans("−–⟩〉“”‘’", "-->>\"\"''", "\ufeff\u200b\u200e\u200f")
 
 REAL = r"[+-]?+[0-9.]++(?:[eEdD][+-]?+[0-9]++)?+"
@@ -56,6 +57,11 @@ def _plain_form(character: str) -> str:
 
 def is_comment(line: str) -> bool:
     return line.lstrip().startswith(("#", "%", "//", "!", "```"))
+
+
+def without_remark(line: str) -> str:
+    """A row without the comment that ends it."""
+    return _REMARK.split(line, maxsplit=1)[0] if "#" in line else line
 
 
 class TextFile:
