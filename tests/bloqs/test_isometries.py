@@ -14,6 +14,7 @@ from sparse_prep_bloqs import (
     TreeIsometry,
 )
 from sparse_prep_bloqs.synthesis import isometry_method
+from sparse_prep_bloqs.synthesis.request import Request
 from sparse_prep_bloqs.synthesis.tree import plan_tree
 from tests.support.checks import (
     check_prep,
@@ -77,9 +78,35 @@ def test_the_tree_takes_at_most_twice_the_cnots():
     assert cnots[0] <= 2 * cnots[1]
 
 
+@pytest.mark.parametrize(("n", "weight"), [(9, 4), (10, 5)])
+def test_a_twist_splits_a_symmetric_set(n, weight):
+    state = from_rows(n, [row for row in range(2**n) if row.bit_count() == weight])
+    isometry = TreeIsometry.from_state(state)
+    assert isometry._plan.twists
+    assert not isometry._plan.fallbacks
+    assert toffolis(isometry) <= state.n_terms - 2
+    assert_maps_addresses_to_rows(isometry, state)
+    assert_permutes_all_basis_states(isometry, n)
+    candidate = isometry_method.IsometryCandidate(Request(state, phase_bitsize=3), "tree")
+    for offer in candidate.offers(np.inf):
+        check_prep(SparseStatePrep(offer.build()), state, seeds=[0])
+    bound = SparseStatePrep.from_shape(n, state.n_terms, 10, "tree", True)
+    prep = SparseStatePrep.from_state(state, phase_bitsize=10, method="tree", max_log_block_size=0)
+    assert toffolis(prep) <= toffolis(bound)
+    if n == 9:  # the twist is at the root, where only a control gives it a flag
+        check_unitary(SparseStatePrepUnitary.from_state(state, phase_bitsize=2, method="tree"))
+
+
+@pytest.mark.parametrize("n", [64, 256, 1024])
+def test_w_states_are_within_the_bound(n):
+    assert toffolis(TreeIsometry.from_state(from_rows(n, [1 << k for k in range(n)]))) <= n - 2
+
+
 def _starved(monkeypatch, attempts):
     monkeypatch.setattr(
-        isometry_method, "plan_tree", functools.partial(plan_tree, attempts=attempts)
+        isometry_method,
+        "plan_tree",
+        functools.partial(plan_tree, attempts=attempts, twist_attempts=0),
     )
 
 
@@ -98,9 +125,7 @@ def _with_a_deep_fallback():
 def test_the_trees_fallback(monkeypatch, where):
     _starved(monkeypatch, attempts=int(where == "below"))
     state = SparseState.random(7, 13) if where == "root" else _with_a_deep_fallback()
-    planner = isometry_method.IsometryCandidate(
-        isometry_method.Request(state, phase_bitsize=4), "tree"
-    )
+    planner = isometry_method.IsometryCandidate(Request(state, phase_bitsize=4), "tree")
     assert planner.isometry.fallbacks
     fused_and_separate = planner.offers(np.inf)
     assert len(fused_and_separate) == 2

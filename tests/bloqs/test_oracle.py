@@ -1,7 +1,7 @@
 import cirq
 import numpy as np
 import pytest
-from qualtran.bloqs.block_encoding import LCUBlockEncoding
+from qualtran.bloqs.block_encoding import LCUBlockEncoding, SelectBlockEncoding
 from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
 from qualtran.bloqs.qubitization import QubitizationWalkOperator
 from qualtran.bloqs.reflections.reflection_using_prepare import ReflectionUsingPrepare
@@ -45,6 +45,22 @@ def test_an_lcu_block_encoding_encodes_the_matrix():
 def test_two_walk_steps_give_the_chebyshev_polynomial():
     block = top_left_block(QubitizationWalkOperator(ENCODING), repeats=2)
     np.testing.assert_allclose(block, 2 * ROUNDED @ ROUNDED - np.eye(4), atol=1e-9)
+
+
+def test_a_walk_that_needs_selects_own_register():
+    select = ENCODING.select
+    oracle = SparsePrepareOracle.from_coefficients(
+        WEIGHTS, selection=select.selection_registers[0], phase_bitsize=6
+    )
+    walk = QubitizationWalkOperator(SelectBlockEncoding(select=select, prepare=oracle))
+    about = oracle.prepared_state().to_dict()
+    circuit, registers = to_cirq(walk)
+    registers = {name: registers[name] for name in ("selection", "target")}
+    made = run(circuit, registers, {4 * j: value for j, value in about.items()})
+    column = [
+        sum(value * made.get(4 * j + row, 0) for j, value in about.items()) for row in range(4)
+    ]
+    np.testing.assert_allclose(column, ROUNDED[:, 0], atol=1e-9)
 
 
 def test_a_reflection_about_a_complex_state():

@@ -47,6 +47,8 @@ def test_then_its_adjoint_is_exactly_plus_one():
     )
     assert run(*to_cirq(unitary.adjoint()), run(*to_cirq(unitary))) == pytest.approx({0: 1})
     assert unitary.adjoint().adjoint() == unitary
+    generic = to_cirq(unitary.decompose_bloq().adjoint())
+    assert run(*generic, run(*to_cirq(unitary))) == pytest.approx({0: 1})
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qualtran import DecomposeTypeError
+from qualtran import Adjoint, Controlled, CtrlSpec, DecomposeTypeError
 
 from sparse_prep_bloqs import SparseState, SparseStatePrep, SparseStatePrepUnitary, published_costs
 from tests.support.checks import qubits, toffolis
@@ -86,6 +86,15 @@ def test_a_shape_has_no_circuit():
         SparseStatePrep.from_shape(10, 20, 8, "auto")
     with pytest.raises(ValueError, match="fewer than 20 basis states"):
         SparseStatePrep.from_shape(3, 20, 8)
+
+
+def test_qualtrans_generic_wrappers_never_give_a_wrong_count():
+    bound = SparseStatePrepUnitary.from_n_coeffs(2**40, 1000, 15)
+    pairs = (Adjoint(bound), bound.adjoint()), (Controlled(bound, CtrlSpec()), bound.controlled())
+    for generic, own in pairs:
+        assert (toffolis(generic), qubits(generic)) == (toffolis(own), qubits(own))
+    with pytest.raises(NotImplementedError, match="SparseStatePrepUnitary"):
+        toffolis(Adjoint(SparseStatePrep.from_shape(10, 20, 8)))
 
 
 def test_table_1():

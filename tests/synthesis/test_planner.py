@@ -120,3 +120,5 @@ def test_bad_options(options, message):
 def test_a_plain_dict_is_refused():
     with pytest.raises(TypeError, match="SparseState.from_dict"):
         SparseStatePrep.from_state({"01": 1})
+    with pytest.raises(TypeError, match="from_state"):
+        SparseStatePrep(STATE)

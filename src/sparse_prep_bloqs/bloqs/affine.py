@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from qualtran import QUInt, Register, Signature
 from qualtran.bloqs.basic_gates import TwoBitSwap
 
@@ -64,6 +64,9 @@ class Expand(WiredBloq):
 
     def _ancillas(self) -> int:
         return 0
+
+    def adjoint(self) -> "Expand":
+        return evolve(self, inverse=not self.inverse)
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
         return dagger("Aff", self.inverse)

@@ -51,7 +51,7 @@ class WiredBloq(Bloq):
         "phase_gradient": "∇",
     }
 
-    def _wire(self, w: Wiring, *args: Any, **registers: Any) -> dict[str, Any] | None:
+    def _wire(self, w: Wiring, /, *args: Any, **registers: Any) -> dict[str, Any] | None:
         """Lay out the circuit. Returns the RIGHT registers, and any THRU wire that was replaced."""
         raise NotImplementedError
 
@@ -87,7 +87,8 @@ class WiredBloq(Bloq):
 
     def _refusal(self, what: str) -> NotImplementedError:
         return NotImplementedError(
-            f"{type(self).__name__} has no {what}: use SparseStatePrepUnitary"
+            f"{type(self).__name__} has no {what}: use SparseStatePrepUnitary, "
+            "through its own adjoint() and controlled()"
         )
 
     def adjoint(self) -> Bloq:
@@ -115,6 +116,14 @@ class WiredBloq(Bloq):
             return Text("")
         label = Circle() if reg.name in ("ctrl", "flag") else self._label(reg.name, idx)
         return directional_text_box(label, reg.side) if isinstance(label, str) else label
+
+
+def planned(bloq: Bloq, _: Any, value: Any) -> None:
+    """An attrs validator that stops a user's data from being taken for a plan."""
+    if ".synthesis." not in type(value).__module__:
+        cls = type(bloq)
+        makers = " or ".join(name for name in dir(cls) if name.startswith("from_"))
+        raise TypeError(f"make a {cls.__name__} with {makers}, not by calling the class")
 
 
 def dagger(label: str, inverse: bool) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 from qualtran import Bloq, QUInt, Register, Signature
 from qualtran.drawing import ModPlus
 
@@ -14,7 +14,7 @@ from ..states.bits import Array
 from ..states.state import SparseState, check_state
 from ..synthesis.batched import BatchedPlan, plan_batched
 from ..synthesis.signs import StepSigns
-from .base import GateCounts, WiredBloq, control, dagger, record, separate, signature_of
+from .base import GateCounts, WiredBloq, control, dagger, planned, record, separate, signature_of
 from .classical import Z, pay_sign
 from .cnots import fan_out, ones_of
 from .iteration import interval_label, iterate, walk_gates
@@ -121,7 +121,7 @@ class Batch(WiredBloq):
             for step, pivot in zip(steps, pivots, strict=True):
                 u, v, value = plan.helpers[step]
                 if u >= 0 and not self.only_cnots:
-                    gates.append(partial(_toffoli, w, ctrl, qubits[u], qubits[v], value, pivot))
+                    gates.append(partial(w.toffoli_under, ctrl, qubits[u], qubits[v], pivot, value))
                 targets = [qubits[column] for column in bits.columns_of(plan.masks[step])]
                 gates.append(partial(fan_out, w, pivot, targets))
             for step, pivot in zip(steps, pivots, strict=True):
@@ -141,14 +141,6 @@ class Batch(WiredBloq):
         return WiredBloq._label(self, name, idx)
 
 
-def _toffoli(w: Wiring, ctrl: Wire | None, u: Wire, v: Wire, value: int, target: Wire) -> None:
-    first = w.compute_and(ctrl, u) if ctrl else u
-    with w.testing(v, value):
-        w.flip(target, first, v)
-    if ctrl:
-        w.uncompute_and(ctrl, u, first)
-
-
 @frozen(repr=False)
 class BatchSequence(WiredBloq):
     """All batches of a plan.
@@ -158,7 +150,7 @@ class BatchSequence(WiredBloq):
             |address>|0>, and make the whole the identity when a control switches the rest off.
     """
 
-    _plan: BatchedPlan
+    _plan: BatchedPlan = field(validator=planned)
     _signs: StepSigns | None = None
     _inverse: bool = False
     _cancel_cnots: bool = False

@@ -1,5 +1,7 @@
 """CNOTs that share a control or a target, drawn as one gate and counted one by one."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, lru_cache
 
 from attrs import frozen
@@ -50,6 +52,16 @@ def fan_in(w: Wiring, sources: Wires, target: Wire) -> None:
         w.flip(target, sources[0])
     elif sources:
         w.add(_fan(len(sources), True), hub=target, spokes=sources)
+
+
+@contextmanager
+def folded(w: Wiring, parities: Sequence[Wires]) -> Iterator[list[Wire]]:
+    """Hold each parity in its last qubit, for the length of a `with` block."""
+    for parity in parities:
+        fan_in(w, parity[:-1], parity[-1])
+    yield [parity[-1] for parity in parities]
+    for parity in parities:
+        fan_in(w, parity[:-1], parity[-1])
 
 
 def ones_of(value: int, qubits: Wires) -> list[Wire]:

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, field, frozen
 from qualtran import QBit, QUInt, Register, Side, Signature
 from qualtran.bloqs.basic_gates import Hadamard, SGate
 
@@ -12,7 +12,7 @@ from ..states.bits import Array
 from ..synthesis.dense import DensePlan, Level
 from ..synthesis.dense_method import plan_dense
 from ..synthesis.signs import OwedSigns, fix_options
-from .base import WiredBloq, bundle, control, dagger, record, separate, signature_of
+from .base import WiredBloq, bundle, control, dagger, planned, record, separate, signature_of
 from .classical import concatenate, forget, measure
 from .cnots import fan_out, ones_of
 from .gradient import AddToGradient
@@ -130,7 +130,7 @@ class DenseStatePrep(WiredBloq):
         Rupprecht and Wölk, arXiv:2601.09388, Section 4.
     """
 
-    _plan: DensePlan
+    _plan: DensePlan = field(validator=planned)
     _signs: OwedSigns | None = None
     _fix_block_bits: int = 0
 
@@ -236,6 +236,9 @@ class DenseUnitary(WiredBloq):
             signs = OwedSigns(plan.levels, plan.address_bits, range(1 << plan.address_bits))
             fix_signs(w, signs, self.fix_block_bits, target, outcomes, ctrl)
         return {"target_state": target}
+
+    def adjoint(self) -> "DenseUnitary":
+        return evolve(self, inverse=not self.inverse)
 
     def _label(self, name: str, idx: tuple[int, ...]) -> Any:
         return dagger("Dense", self.inverse) if name == "target_state" else "∇"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
-from qualtran import QUInt, Register, Signature
+from qualtran import QUInt, Register, Side, Signature
 from qualtran.bloqs.rotations import PhaseGradientState
 from qualtran.bloqs.state_preparation.prepare_base import PrepareOracle
 
@@ -32,18 +32,39 @@ class SparsePrepareOracle(WiredBloq, PrepareOracle):
 
     _unitary: SparseStatePrepUnitary
     _l1_norm: float
+    _selection: Register | None = None
 
     @classmethod
     def from_coefficients(
-        cls, coefficients: Mapping[Any, float], n_qubits: int | None = None, **options: Any
+        cls,
+        coefficients: Mapping[Any, float],
+        n_qubits: int | None = None,
+        *,
+        selection: Register | None = None,
+        **options: Any,
     ) -> "SparsePrepareOracle":
         """From {index: weight}, with keys as in `SparseState.from_dict`.
 
         `options` go to `SparseStatePrepUnitary.from_state`. A term's sign or phase belongs in
-        SELECT, so weights must not be negative.
+        SELECT, so weights must not be negative. `selection` is the register to act on, where it
+        must be the very same as SELECT's; it also gives `n_qubits`.
         """
         if not isinstance(coefficients, Mapping):
             raise TypeError(f"coefficients must be a mapping, not a {type(coefficients).__name__}")
+        if selection is not None:
+            if (
+                not isinstance(selection, Register)
+                or selection.shape
+                or selection.side is not Side.THRU
+            ):
+                raise ValueError(
+                    f"selection must be a THRU Register with no shape, not {selection}"
+                )
+            if n_qubits not in (None, selection.bitsize):
+                raise ValueError(
+                    f"selection has {selection.bitsize} qubits, but n_qubits is {n_qubits}"
+                )
+            n_qubits = selection.bitsize
         weights = as_amplitudes(list(coefficients.values()))
         for key, weight in zip(coefficients, weights.tolist(), strict=True):
             if weight.imag or weight.real < 0:
@@ -52,7 +73,11 @@ class SparsePrepareOracle(WiredBloq, PrepareOracle):
                     "negative, so move its sign or phase into SELECT"
                 )
         state = SparseState.from_arrays(list(coefficients), np.sqrt(weights.real), n_qubits)
-        return cls(SparseStatePrepUnitary.from_state(state, **options), float(weights.real.sum()))
+        return cls(
+            SparseStatePrepUnitary.from_state(state, **options),
+            float(weights.real.sum()),
+            selection,
+        )
 
     @classmethod
     def from_state(cls, state: SparseState, **options: Any) -> "SparsePrepareOracle":
@@ -74,13 +99,14 @@ class SparsePrepareOracle(WiredBloq, PrepareOracle):
 
     @property
     def selection_registers(self) -> tuple[Register, ...]:
-        return (Register("selection", QUInt(self._unitary._plan.n_qubits)),)
+        return (self._selection or Register("selection", QUInt(self._unitary._plan.n_qubits)),)
 
     @cached_property
     def signature(self) -> Signature:
         return signature_of(control(self._unitary._has_control), *self.selection_registers)
 
-    def _wire(self, w: Wiring, selection: Wire, ctrl: Wire | None = None) -> None:
+    def _wire(self, w: Wiring, ctrl: Wire | None = None, **registers: Wire) -> None:
+        (selection,) = registers.values()
         gradient = PhaseGradientState(self._unitary.phase_bitsize)
         register = w.add(gradient)["phase_grad"]
         w.add(self._unitary, ctrl=ctrl, target_state=selection, phase_gradient=register)

@@ -46,6 +46,9 @@ class Subtree(WiredBloq):
         """What is done at a node before it branches, or instead."""
         raise NotImplementedError
 
+    def _leave(self, w: Wiring, span: Span, flag: Wire | None, columns: Columns) -> None:
+        """What is done at a node after it has branched."""
+
     def _stays_inline(self, span: Span) -> bool:
         return span.size <= self._INLINE_ROWS or self.tree.kind(span) not in self._branch_kinds
 
@@ -81,6 +84,7 @@ class Subtree(WiredBloq):
         fan_in(w, sources, pivot)
         branch(w, flag, pivot, *children)
         fan_in(w, sources, pivot)
+        self._leave(w, span, flag, columns)
 
     @cached_property
     def _branching(self) -> tuple[int, int, int]:

@@ -12,13 +12,12 @@ from ..synthesis.planner import Planner
 from ..synthesis.plans import IsometryPlan, LookupPlan
 from ..synthesis.request import Request
 from .affine import expand
-from .base import GateCounts
 from .classical import concatenate, forget
 from .dense import DenseStatePrep, fix_signs
 from .preparation import Preparation, isometry_bloq
 from .row_lookup import RowLookup
 from .sparse_signs import SparseSignFix
-from .wiring import CCX, Wire, Wiring
+from .wiring import Wire, Wiring
 
 
 @frozen(repr=False)
@@ -97,16 +96,6 @@ class SparseStatePrep(Preparation):
             return {"target_state": _look_up_rows(w, plan, address, outcomes, phase_gradient)}
         assert isinstance(plan, IsometryPlan)
         return {"target_state": _apply_isometry(w, plan, address, outcomes)}
-
-    def _gate_counts(self) -> GateCounts:
-        if isinstance(self._plan, ShapePlan):
-            return [(CCX, self._plan.toffolis())]
-        return Preparation._gate_counts(self)
-
-    def _ancillas(self) -> Any:
-        if isinstance(self._plan, ShapePlan):
-            return self._plan.qubits - self.signature.n_qubits()
-        return Preparation._ancillas(self)
 
     _LABELS = {"target_state": "Prep"}
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import DecomposeTypeError
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
@@ -13,8 +13,9 @@ from ..synthesis.bounds import ShapePlan
 from ..synthesis.plans import Plan
 from ..synthesis.signs import OwedSigns, StepSigns
 from ..synthesis.tree import TreePlan
-from .base import WiredBloq
+from .base import GateCounts, WiredBloq, planned
 from .batched import BatchedIsometry, MalvettiIsometry
+from .shape import ShapeCost
 from .tree import TreeIsometry
 
 
@@ -38,7 +39,7 @@ def isometry_bloq(
 
 @frozen(repr=False)
 class Preparation(WiredBloq):
-    _plan: Plan | ShapePlan
+    _plan: Plan | ShapePlan = field(validator=planned)
 
     @property
     def _data(self) -> Plan:
@@ -76,6 +77,19 @@ class Preparation(WiredBloq):
         if isinstance(self._plan, ShapePlan):
             raise DecomposeTypeError(f"{self} has only a shape, and so no circuit")
         return WiredBloq.decompose_bloq(self)
+
+    def _shape_cost(self, plan: ShapePlan) -> ShapeCost:
+        return ShapeCost(plan)
+
+    def _gate_counts(self) -> GateCounts:
+        if isinstance(self._plan, ShapePlan):
+            return [(self._shape_cost(self._plan), 1)]
+        return WiredBloq._gate_counts(self)
+
+    def _ancillas(self) -> Any:
+        if isinstance(self._plan, ShapePlan):
+            return self._shape_cost(self._plan).signature.n_qubits() - self.signature.n_qubits()
+        return WiredBloq._ancillas(self)
 
     def __str__(self) -> str:
         return type(self).__name__ + "[estimate]" * self.is_estimate

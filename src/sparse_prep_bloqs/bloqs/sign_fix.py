@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 from qualtran import Bloq, CBit, QUInt, Register, Signature
 
 from ..states.bits import ceil_log2
 from ..states.checks import check_int
 from ..synthesis.iteration import Walk
 from ..synthesis.signs import GivenSigns, OwedSigns, fix_walk, n_monomials
-from .base import GateCounts, WiredBloq, control, record, signature_of
+from .base import GateCounts, WiredBloq, control, planned, record, signature_of
 from .classical import Z, concatenate, forget, pay_sign
 from .iteration import iterate, walk_gates
 from .wiring import C_Z, Wire, Wiring, and_gate
@@ -33,7 +33,7 @@ class SignFix(WiredBloq):
         Rupprecht and Wölk, arXiv:2601.09388, Section 4.
     """
 
-    _signs: GivenSigns | OwedSigns
+    _signs: GivenSigns | OwedSigns = field(validator=planned)
     log_block_size: int
     _has_control: bool = False
 

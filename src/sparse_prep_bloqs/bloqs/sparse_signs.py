@@ -1,7 +1,5 @@
 """The sparse sign fix: owed signs as a function of the loaded row. See docs/lookup.md."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +12,7 @@ from ..synthesis.signs import OwedSigns
 from ..synthesis.sparse_signs import SparseSignPlan
 from .base import GateCounts, WiredBloq, bundle, record, signature_of
 from .classical import Z, pay_sign
-from .cnots import fan_in
+from .cnots import folded
 from .parity_tree import Columns, Subtree
 from .wiring import C_Z, CX, Wire, Wiring, X, and_gate
 
@@ -71,26 +69,19 @@ class SparseSignFix(WiredBloq):
             plan.tree, plan.rank + plan.n_products, plan.tree.root, False, self.signs, plan
         )
 
-    @contextmanager
-    def _factors(self, w: Wiring, columns: list[Wire], k: int) -> Iterator[list[Wire]]:
-        """Two columns that hold the factors of product k, for the length of a `with` block."""
-        parities = [bits.columns_of(factor) for factor in self.plan.factors[2 * k : 2 * k + 2]]
-        folds = [([columns[c] for c in parity[:-1]], columns[parity[-1]]) for parity in parities]
-        for fold in folds:
-            fan_in(w, *fold)
-        yield [pivot for _, pivot in folds]
-        for fold in folds:
-            fan_in(w, *fold)
+    def _factors(self, columns: list[Wire], k: int) -> list[list[Wire]]:
+        factors = self.plan.factors[2 * k : 2 * k + 2]
+        return [[columns[c] for c in bits.columns_of(factor)] for factor in factors]
 
     def _wire(self, w: Wiring, row: Wire, outcomes: Wire) -> None:
         with w.qubits(row) as qubits:
             columns = list(qubits)
             for k in range(self.plan.n_products):
-                with self._factors(w, columns, k) as (first, second):
+                with folded(w, self._factors(columns, k)) as (first, second):
                     columns.append(w.compute_and(first, second))
             w.add(self._root, columns=columns, outcomes=outcomes)
             for k in reversed(range(self.plan.n_products)):
-                with self._factors(w, columns, k) as (first, second):
+                with folded(w, self._factors(columns, k)) as (first, second):
                     w.uncompute_and(first, second, columns.pop())
 
     def _gate_counts(self) -> GateCounts:

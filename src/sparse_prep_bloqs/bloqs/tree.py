@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 from qualtran import Bloq, QUInt, Register, Signature
 
 from ..states import bits
@@ -12,15 +12,16 @@ from ..states.state import SparseState, check_state
 from ..synthesis.affine import reduce_rank
 from ..synthesis.parity_tree import BRANCH, LEAF, SIGN_BRANCH, STUCK, Span
 from ..synthesis.signs import OwedSigns
-from ..synthesis.tree import Fallback, TreePlan, branch_kinds, plan_tree
+from ..synthesis.stuck_nodes import Fallback
+from ..synthesis.tree import TreePlan, branch_kinds, plan_tree
 from .affine import expand
-from .base import GateCounts, WiredBloq, control, dagger, record, signature_of
+from .base import GateCounts, WiredBloq, control, dagger, planned, record, signature_of
 from .batched import MalvettiIsometry
 from .classical import Z, pay_sign
-from .cnots import fan_out
+from .cnots import fan_out, folded
 from .iteration import iterate, walk_gates
 from .parity_tree import Columns, Subtree
-from .wiring import CX, Wire, Wiring
+from .wiring import CCX, CX, Wire, Wiring, and_gate
 
 
 @frozen
@@ -53,6 +54,8 @@ class IsometrySubtree(Subtree):
     def _enter(
         self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Any
     ) -> None:
+        if self.inverse:
+            self._twist(w, span, flag, columns)
         if span in self._rest_setters:
             rest = self.tree.rows[span.start] & self.plan.rest
             fan_out(w, flag, [columns[column] for column in bits.columns_of(rest)])
@@ -62,6 +65,19 @@ class IsometrySubtree(Subtree):
             )
         elif span.size == 1 and self.signs:
             pay_sign(w, outcomes, self.signs.words[self.tree.order[span.start]], flag)
+
+    def _leave(self, w: Wiring, span: Span, flag: Wire | None, columns: Columns) -> None:
+        if not self.inverse:
+            self._twist(w, span, flag, columns)
+
+    def _twist(self, w: Wiring, span: Span, flag: Wire | None, columns: Columns) -> None:
+        for twist in self.plan.twists:
+            if twist.span == span:
+                with folded(w, [[columns[c] for c in factor] for factor in twist.factors]) as (
+                    a,
+                    b,
+                ):
+                    w.toffoli_under(flag, a, b, columns[twist.target])
 
     def _malvetti(self, fallback: Fallback) -> MalvettiIsometry:
         flagged = self.flagged or fallback.span != self.span
@@ -90,6 +106,10 @@ class IsometrySubtree(Subtree):
 
     def _gate_counts(self) -> GateCounts:
         counts = [*self._branch_gates(), (CX, self.plan.clearing_cnots(self.span))]
+        for twist in self.plan.twists_in(self.span):
+            flagged = int(self.flagged or twist.span != self.span)
+            counts += [(CCX, 1), (and_gate(), flagged), (and_gate(uncompute=True), flagged)]
+            counts.append((CX, 2 * sum(len(factor) - 1 for factor in twist.factors)))
         for fallback in self.plan.fallbacks_in(self.span):
             steps = self._malvetti(fallback)
             counts.append((steps, 1))
@@ -130,13 +150,13 @@ class TreeIsometry(WiredBloq):
     """|f(i)>|0...0> -> |row i> for at most s - 2 Toffolis. Make one with `from_state`.
 
     It is one unary iteration over a tree that splits the rows by parities, and it permutes all
-    basis states. docs/tree.md has the construction, and the rare case that costs more.
+    basis states. docs/tree.md has the construction, and the symmetric sets that cost a few more.
 
     Registers:
         target_state: The address in the first `address_bitsize` qubits on entry; the row on exit.
     """
 
-    _plan: TreePlan
+    _plan: TreePlan = field(validator=planned)
     _signs: OwedSigns | None = None
     _inverse: bool = False
     _has_control: bool = False  # switches off all but the linear part of the expansion

@@ -18,11 +18,12 @@ from ..synthesis.plans import DENSE, ISOMETRY, SIGN_FIX, IsometryPlan
 from ..synthesis.request import Request
 from ..synthesis.tree import TreePlan
 from .affine import expand
-from .base import GateCounts, control, dagger, signature_of
+from .base import control, dagger, signature_of
 from .dense import DenseUnitary
 from .preparation import Preparation, isometry_bloq, toffolis_of
+from .shape import ShapeCost
 from .sign_fix import SignFix
-from .wiring import CCX, Wire, Wiring
+from .wiring import Wire, Wiring
 
 
 @frozen(repr=False)
@@ -127,15 +128,8 @@ class SparseStatePrepUnitary(Preparation):
             target_state = step(target_state)
         return {"target_state": target_state}
 
-    def _gate_counts(self) -> GateCounts:
-        if isinstance(self._plan, ShapePlan):
-            return [(CCX, self._plan.toffolis(self._has_control, self._inverse))]
-        return Preparation._gate_counts(self)
-
-    def _ancillas(self) -> Any:
-        if isinstance(self._plan, ShapePlan):
-            return self._plan.qubits + 2 * self._has_control - self.signature.n_qubits()
-        return Preparation._ancillas(self)
+    def _shape_cost(self, plan: ShapePlan) -> ShapeCost:
+        return ShapeCost(plan, self._inverse, self._has_control)
 
     def breakdown(self) -> dict[str, Any]:
         """The Toffolis of each stage. They sum to the total."""

@@ -129,6 +129,15 @@ class Wiring(abc.ABC):
     def uncompute_and(self, a: Wire, b: Wire, target: Wire, b_value: int = 1) -> None:
         self.add(and_gate(b_value, uncompute=True), ctrl=[a, b], target=target)
 
+    def toffoli_under(
+        self, flag: Wire | None, a: Wire, b: Wire, target: Wire, b_value: int = 1
+    ) -> None:
+        first = self.compute_and(flag, a) if flag else a
+        with self.testing(b, b_value):
+            self.flip(target, first, b)
+        if flag:
+            self.uncompute_and(flag, a, first)
+
 
 def and_gate(second: int = 1, uncompute: bool = False) -> Bloq:
     return _shared(And, 1, second, uncompute)

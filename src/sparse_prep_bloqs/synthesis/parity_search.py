@@ -98,7 +98,7 @@ def find_parity(
             for j in range(g + 1):
                 for w in range(words):
                     seed = _next_random(seed)
-                    generators[j, w] = (seed ^ (seed >> 32)) & unused[w]
+                    generators[j, w] = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) & unused[w]
                 generators[j, pivot >> 6] &= ~column_bit(pivot)
             generators[g, pivot >> 6] |= column_bit(pivot)
             for i in range(start, stop):

@@ -57,6 +57,9 @@ class Span(NamedTuple):
     start: int
     size: int
 
+    def holds(self, other: "Span") -> bool:
+        return self.start <= other.start and other.start + other.size <= self.start + self.size
+
 
 @frozen(eq=False)
 class ParityTree(Digested):
@@ -110,9 +113,10 @@ class ParityTree(Digested):
             at = left if span.start < right.start else right
         return [column for column in range(n_columns) if column not in pivots]
 
-    def spans(self, kind: int) -> list[Span]:
-        found = np.flatnonzero(self.nodes[:, KIND] == kind).tolist()
-        return [Span(node, *self.nodes[node, [START, SIZE]].tolist()) for node in found]
+    def spans(self, kind: int, within: Span | None = None) -> list[Span]:
+        within = within or self.root
+        found = within.node + np.flatnonzero(self.nodes_in(within)[:, KIND] == kind)
+        return [Span(node, *self.nodes[node, [START, SIZE]].tolist()) for node in found.tolist()]
 
 
 def grow_tree(rows: Array, rule: Rule) -> ParityTree:
@@ -126,23 +130,25 @@ def grow_tree(rows: Array, rule: Rule) -> ParityTree:
     )
     if n_terms == 1:
         return tree
-    rule = rule._replace(factors=signed(rule.factors))
-    arrays = tree.rows.view(np.int64), tree.order, tree.nodes, tree.masks.view(np.int64)
-
-    def grow(span: Span, task_size: int) -> None:
-        unused = np.zeros((1, rule.n_columns), np.uint8)
-        unused[0, tree.unused_columns(span, rule.n_columns)] = 1
-        _grow(*arrays, span.node, signed(bits.pack(unused)[0]), task_size, rule)
 
     def finish(span: Span) -> None:
-        grow(span, 0)
+        grow_subtree(tree, span, rule)
         report(span.size)
 
     tree.nodes[0, SIZE] = n_terms
     with progress("parity tree", n_terms) as report:
-        grow(tree.root, n_terms // 6)
+        grow_subtree(tree, tree.root, rule, task_size=n_terms // 6)
         in_parallel(finish, tree.spans(_PENDING))
     return tree
+
+
+def grow_subtree(tree: ParityTree, span: Span, rule: Rule, task_size: int = 0) -> None:
+    """Grow, or grow again, the subtree at `span`, in place."""
+    unused = np.zeros((1, rule.n_columns), np.uint8)
+    unused[0, tree.unused_columns(span, rule.n_columns)] = 1
+    arrays = tree.rows.view(np.int64), tree.order, tree.nodes, tree.masks.view(np.int64)
+    rule = rule._replace(factors=signed(rule.factors))
+    _grow(*arrays, span.node, signed(bits.pack(unused)[0]), task_size, rule)
 
 
 @inline

@@ -9,8 +9,7 @@ from ..states import bits
 from ..states.bits import Array
 from ..states.digest import Digested
 from .affine import AffinePlan
-from .batched import BatchedPlan, plan_batched
-from .iteration import Walk, walk
+from .iteration import Walk
 from .jit import kernel, popcount, signed
 from .parity_tree import (
     BRANCH,
@@ -21,29 +20,12 @@ from .parity_tree import (
     SIGN_BRANCH,
     SIZE,
     START,
-    STUCK,
     ParityTree,
     Rule,
     Span,
     grow_tree,
 )
-
-
-@frozen(eq=False)
-class Fallback(Digested):
-    """Malvetti steps on the unused `columns` of a node that no parity splits."""
-
-    span: Span
-    depth: int
-    columns: tuple[int, ...]
-    steps: BatchedPlan
-
-    @property
-    def keys(self) -> tuple[int, ...]:
-        return tuple(sorted(self.steps.addresses.tolist()))
-
-    def sign_walk(self, flagged: bool) -> Walk:
-        return walk(self.steps.address_bits, self.keys, True, flagged)
+from .stuck_nodes import Fallback, Twist, unstick
 
 
 def branch_kinds(with_signs: bool) -> tuple[int, ...]:
@@ -57,6 +39,7 @@ class TreePlan(Digested):
     affine: AffinePlan
     address_bits: int
     tree: ParityTree
+    twists: tuple[Twist, ...]
     fallbacks: tuple[Fallback, ...]
     addresses: Array
 
@@ -68,8 +51,11 @@ class TreePlan(Digested):
     def rest(self) -> Array:
         return bits.span(self.address_bits, self.affine.rank, self.affine.rank)
 
+    def twists_in(self, span: Span) -> list[Twist]:
+        return [twist for twist in self.twists if span.holds(twist.span)]
+
     def fallbacks_in(self, span: Span) -> list[Fallback]:
-        return [f for f in self.fallbacks if 0 <= f.span.start - span.start < span.size]
+        return [fallback for fallback in self.fallbacks if span.holds(fallback.span)]
 
     def clearing_cnots(self, span: Span) -> int:
         """One per rest bit of each leaf. Rows under a sign branch share theirs."""
@@ -88,6 +74,7 @@ class TreePlan(Digested):
         """The Toffolis and ancillas of a subtree. A root without a flag branches for free."""
         count, levels, _ = self.tree.branching(span, branch_kinds(with_signs))
         toffolis, ancillas = max(count - (not flagged), 0), max(levels - (not flagged), 0)
+        toffolis += sum(1 + (flagged or twist.span != span) for twist in self.twists_in(span))
         for fallback in self.fallbacks_in(span):
             below = fallback.depth - int(self.tree.nodes[span.node, DEPTH])
             controlled = flagged or below > 0
@@ -98,26 +85,24 @@ class TreePlan(Digested):
         return toffolis, ancillas
 
 
-def plan_tree(affine: AffinePlan, reduced: Array, attempts: int = 32) -> TreePlan:
+def plan_tree(
+    affine: AffinePlan, reduced: Array, attempts: int = 32, twist_attempts: int = 16
+) -> TreePlan:
     width = bits.ceil_log2(len(reduced))
-    tree = grow_tree(reduced, Rule(affine.rank, width, attempts=attempts))
+    rule = Rule(affine.rank, width, attempts=attempts)
+    tree = grow_tree(reduced, rule)
+    twists, fallbacks = unstick(tree, rule, twist_attempts)
     placed = bits.leading(tree.rows, width)
-    fallbacks = []
-    for span in tree.spans(STUCK):
-        depth = int(tree.nodes[span.node, DEPTH])
-        columns = tree.unused_columns(span, affine.rank)
-        own = slice(span.start, span.start + span.size)
-        rows = bits.pack(bits.unpack(tree.rows[own], affine.rank)[:, columns])
-        steps = plan_batched("malvetti", rows, len(columns), width - depth)
-        placed[own] = 0
-        for bit, column in enumerate(reversed(columns[: width - depth])):
-            placed[own] |= (steps.addresses >> bit & 1) << (width - 1 - column)
-        fallbacks.append(Fallback(span, depth, tuple(columns), steps))
+    for fallback in fallbacks:
+        own = placed[fallback.span.start :][: fallback.span.size]
+        own[:] = 0
+        for bit, column in enumerate(reversed(fallback.columns[: width - fallback.depth])):
+            own |= (fallback.steps.addresses >> bit & 1) << (width - 1 - column)
     _unfold(tree.nodes, signed(tree.masks), width, placed)
     addresses = np.empty_like(placed)
     addresses[tree.order] = placed
     addresses.flags.writeable = False
-    return TreePlan(affine, width, tree, tuple(fallbacks), addresses)
+    return TreePlan(affine, width, tree, twists, fallbacks, addresses)
 
 
 @kernel
