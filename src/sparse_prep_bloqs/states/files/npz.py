@@ -21,7 +21,15 @@ from .options import Contents, Options
 FORMAT_VERSION = 1
 _OURS = {"n", "bits", "amplitudes"}
 _SQD = {"amplitudes", "ci_strs_a", "ci_strs_b", "norb", "nelec"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, SyntaxError, tokenize.TokenError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    UnicodeDecodeError,
+    RuntimeError,
+    SyntaxError,
+    tokenize.TokenError,
+)
 
 
 def write(path: str | os.PathLike[str], terms: Terms, norm: float) -> None:
