@@ -2,6 +2,7 @@ import cirq
 import numpy as np
 import pytest
 from qualtran import BloqBuilder
+from qualtran.bloqs.basic_gates import OneState, PlusState, ZeroEffect, ZeroState
 
 from sparse_prep_bloqs import (
     SignFix,
@@ -86,3 +87,11 @@ def test_refusals(action):
         action(SparseStatePrep.from_shape(10, 20, 8))
     with pytest.raises(ValueError, match="register"):
         action(SignFix.from_masks([0, 1], 1))
+
+
+def test_qualtrans_basic_states_are_exported():
+    bb = BloqBuilder()
+    bb.add(ZeroEffect(), q=bb.add(ZeroState()))
+    circuit, registers = to_cirq(bb.finalize(one=bb.add(OneState()), plus=bb.add(PlusState())))
+    vector = circuit.final_state_vector(qubit_order=[*registers["one"], *registers["plus"]])
+    np.testing.assert_allclose(vector, [0, 0, 0.5**0.5, 0.5**0.5], atol=1e-7)

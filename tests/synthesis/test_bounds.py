@@ -110,3 +110,9 @@ def test_table_1():
         "restricted": (20_881, 95, 8_777, 86),
         "restricted_real": (20_881, 95, 4_636, 86),
     }
+
+
+def test_a_symbolic_cost_prints_and_evaluates():
+    cost = published_costs(N, S, B)["malvetti"].isometry_toffolis
+    assert r"\lceil \log_2" in sympy.latex(cost)
+    assert sympy.lambdify(S, cost)(1024) == 9 * 1024
