@@ -4,7 +4,7 @@ import resource
 import sys
 import time
 
-from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+from tests.support.checks import qubits, toffolis
 
 MISSED = []
 
@@ -27,8 +27,7 @@ def peak_gigabytes():
 
 
 def costs(bloq):
-    gates = get_cost_value(bloq, QECGatesCost())
-    return gates.and_bloq + gates.toffoli + gates.cswap, get_cost_value(bloq, QubitCount())
+    return toffolis(bloq), qubits(bloq)
 
 
 def report(what, value, unit="", at_most=None, at_least=None):

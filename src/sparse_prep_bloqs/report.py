@@ -44,13 +44,13 @@ def costs(
 
     from .bloqs.prep import SparseStatePrep
     from .bloqs.preparation import toffolis_of
-    from .synthesis.planner import Planner, auto_methods
+    from .synthesis.planner import Planner
     from .synthesis.request import Request
 
-    request = Request(state, error)
+    first = Planner(Request(state, error), method or "auto")
+    planners = {method: first} if method else {"auto": first, **first.by_method()}
     results: list[dict[str, Any]] = []
-    for name in [method] if method else ["auto", *auto_methods(request)]:
-        planner = Planner(request, name)
+    for name, planner in planners.items():
         if results and max_qubits is not None and planner.best(max_qubits) is None:
             results.append({"method": name, "fits": False})
             continue

@@ -5,24 +5,20 @@ from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
-from attrs import evolve, field, frozen
-from qualtran import Bloq, QUInt, Register, Signature
+from attrs import field, frozen
+from qualtran import QUInt, Register, Signature
 from qualtran.drawing import ModPlus
 
 from ..states import bits
-from ..states.bits import Array
 from ..states.state import SparseState, check_state
 from ..synthesis.batched import BatchedPlan, plan_batched
 from ..synthesis.signs import StepSigns
-from .base import GateCounts, WiredBloq, control, dagger, planned, record, separate, signature_of
+from .base import GateCounts, WiredBloq, control, dagger, planned, separate, signature_of
 from .classical import Z, pay_sign
 from .cnots import fan_out, ones_of
+from .isometry import Isometry, outcomes_for
 from .iteration import interval_label, iterate, walk_gates
 from .wiring import CCX, CX, Wire, Wires, Wiring, X, and_gate
-
-
-def _outcomes(signs: StepSigns | None) -> Register | None:
-    return record(signs.width if signs else 0)
 
 
 @frozen
@@ -44,7 +40,7 @@ class BatchIteration(WiredBloq):
             control(self.has_control),
             separate("address", self.plan.address_bits),
             separate("pivots", len(self._keys)),
-            _outcomes(self.signs),
+            outcomes_for(self.signs),
         )
 
     def _wire(
@@ -102,7 +98,7 @@ class Batch(WiredBloq):
             control(self.has_control),
             Register("target_state", QUInt(self.plan.n_qubits)),
             control(self.plan.method == "restricted", "extra"),
-            _outcomes(self.signs),
+            outcomes_for(self.signs),
         )
 
     def _wire(
@@ -142,7 +138,7 @@ class Batch(WiredBloq):
 
 
 @frozen(repr=False)
-class BatchSequence(WiredBloq):
+class BatchSequence(Isometry):
     """All batches of a plan.
 
     Attributes:
@@ -155,20 +151,6 @@ class BatchSequence(WiredBloq):
     _inverse: bool = False
     _cancel_cnots: bool = False
     _has_control: bool = False
-
-    @property
-    def addresses(self) -> Array:
-        """The paper's f: the isometry takes |addresses[i]>|0...0> to row i."""
-        return self._plan.addresses
-
-    @property
-    def address_bitsize(self) -> int:
-        return self._plan.address_bits
-
-    @cached_property
-    def signature(self) -> Signature:
-        target = Register("target_state", QUInt(self._plan.n_qubits))
-        return signature_of(control(self._has_control), target, _outcomes(self._signs))
 
     def _wire(self, w: Wiring, **wires: Any) -> None:
         plan = self._plan
@@ -213,17 +195,7 @@ class BatchSequence(WiredBloq):
     def _ancillas(self) -> int:
         return self._plan.ancillas(self._has_control)
 
-    def adjoint(self) -> Bloq:
-        return evolve(self, inverse=not self._inverse)
-
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
-        if name == "target_state":
-            return dagger("Iso", self._inverse)
-        return WiredBloq._label(self, name, idx)
-
-    def __repr__(self) -> str:
-        name = dagger(type(self).__name__, self._inverse)
-        return f"{name}({len(self.addresses):,} rows on {self._plan.n_qubits} qubits)"
+    _LABELS = {"target_state": "Iso"}
 
 
 class BatchedIsometry(BatchSequence):

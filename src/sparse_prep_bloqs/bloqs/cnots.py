@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from attrs import frozen
 from qualtran import Bloq, Signature
 from qualtran.drawing import Circle, ModPlus, WireSymbol
 
 from .base import WiredBloq, control, separate, signature_of
-from .wiring import Wire, Wires, Wiring
+from .wiring import Wire, Wires, Wiring, shared
 
 
 @frozen
@@ -34,16 +34,13 @@ class CNOTFan(WiredBloq):
         return ModPlus() if (name == "hub") == self.inward else Circle()
 
 
-_fan = lru_cache(maxsize=1024)(CNOTFan)
-
-
 def fan_out(w: Wiring, source: Wire | None, targets: Wires) -> None:
     """Flip the targets if `source` is 1, or always if it is None."""
     if source is None or len(targets) < 2:
         for target in targets:
             w.flip(target, source)
     else:
-        w.add(_fan(len(targets), False), hub=source, spokes=targets)
+        w.add(shared(CNOTFan, len(targets), False), hub=source, spokes=targets)
 
 
 def fan_in(w: Wiring, sources: Wires, target: Wire) -> None:
@@ -51,7 +48,7 @@ def fan_in(w: Wiring, sources: Wires, target: Wire) -> None:
     if len(sources) == 1:
         w.flip(target, sources[0])
     elif sources:
-        w.add(_fan(len(sources), True), hub=target, spokes=sources)
+        w.add(shared(CNOTFan, len(sources), True), hub=target, spokes=sources)
 
 
 @contextmanager

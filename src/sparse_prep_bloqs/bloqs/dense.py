@@ -3,7 +3,6 @@
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from attrs import evolve, field, frozen
 from qualtran import QBit, QUInt, Register, Side, Signature
 from qualtran.bloqs.basic_gates import Hadamard, SGate
@@ -153,7 +152,7 @@ class DenseStatePrep(WiredBloq):
 
     def prepared_amplitudes(self) -> Array:
         """The 2^l amplitudes that the circuit makes, rounding included."""
-        return np.array(self._plan.amplitudes())
+        return self._plan.amplitudes()
 
     @cached_property
     def signature(self) -> Signature:

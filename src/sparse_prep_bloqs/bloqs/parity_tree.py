@@ -10,8 +10,9 @@ from ..states import bits
 from ..synthesis.iteration import Walk
 from ..synthesis.parity_tree import DEPTH, PIVOT, ParityTree, Span
 from ..synthesis.signs import OwedSigns
-from .base import GateCounts, WiredBloq, control, record, separate, signature_of
-from .cnots import fan_in
+from .base import GateCounts, WiredBloq, control, separate, signature_of
+from .cnots import folded
+from .isometry import outcomes_for
 from .iteration import branch, walk_gates
 from .wiring import CX, Wire, Wires, Wiring
 
@@ -58,7 +59,7 @@ class Subtree(WiredBloq):
         return signature_of(
             control(self.flagged, "flag"),
             separate("columns", self.n_columns - depth),
-            record(self.signs.width if self.signs else 0),
+            outcomes_for(self.signs),
         )
 
     def _wire(
@@ -81,9 +82,8 @@ class Subtree(WiredBloq):
         pivot = below.pop(int(self.tree.nodes[span.node, PIVOT]))
         sources = [below[c] for c in bits.columns_of(self.tree.masks[span.node]) if c in below]
         children = (partial(self._visit, w, c, below, outcomes) for c in self.tree.children(span))
-        fan_in(w, sources, pivot)
-        branch(w, flag, pivot, *children)
-        fan_in(w, sources, pivot)
+        with folded(w, [[*sources, pivot]]):
+            branch(w, flag, pivot, *children)
         self._leave(w, span, flag, columns)
 
     @cached_property

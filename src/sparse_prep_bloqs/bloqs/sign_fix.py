@@ -10,7 +10,7 @@ from qualtran import Bloq, CBit, QUInt, Register, Signature
 from ..states.bits import ceil_log2
 from ..states.checks import check_int
 from ..synthesis.iteration import Walk
-from ..synthesis.signs import GivenSigns, OwedSigns, fix_walk, n_monomials
+from ..synthesis.signs import GivenSigns, OwedSigns, fix_groups, fix_walk, n_monomials
 from .base import GateCounts, WiredBloq, control, planned, record, signature_of
 from .classical import Z, concatenate, forget, pay_sign
 from .iteration import iterate, walk_gates
@@ -47,7 +47,7 @@ class SignFix(WiredBloq):
             masks: One integer per address, with `outcomes[0]` at its most significant bit.
                 Addresses past the last get no sign.
             n_outcomes: The number of classical bits, as Qualtran's `MeasureX` gives them.
-            log_block_size: r, below the width of the address.
+            log_block_size: r; capped at the width of the address less one.
         """
         n_outcomes = check_int("n_outcomes", n_outcomes, 1)
         words = tuple(check_int("a mask", mask, 0, (1 << n_outcomes) - 1) for mask in masks)
@@ -67,7 +67,7 @@ class SignFix(WiredBloq):
 
     @property
     def _groups(self) -> range:
-        return range(-(-len(self._signs) >> self.log_block_size))
+        return fix_groups(len(self._signs), self.log_block_size)
 
     @property
     def _walk(self) -> Walk:

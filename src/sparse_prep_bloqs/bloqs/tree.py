@@ -3,11 +3,10 @@
 from functools import cached_property
 from typing import Any
 
-from attrs import evolve, field, frozen
-from qualtran import Bloq, QUInt, Register, Signature
+from attrs import field, frozen
+from qualtran import Signature
 
 from ..states import bits
-from ..states.bits import Array
 from ..states.state import SparseState, check_state
 from ..synthesis.affine import reduce_rank
 from ..synthesis.parity_tree import BRANCH, LEAF, SIGN_BRANCH, STUCK, Span
@@ -15,10 +14,11 @@ from ..synthesis.signs import OwedSigns
 from ..synthesis.stuck_nodes import Fallback
 from ..synthesis.tree import TreePlan, branch_kinds, plan_tree
 from .affine import expand
-from .base import GateCounts, WiredBloq, control, dagger, planned, record, signature_of
+from .base import GateCounts, WiredBloq, planned
 from .batched import MalvettiIsometry
 from .classical import Z, pay_sign
 from .cnots import fan_out, folded
+from .isometry import Isometry, isometry_signature
 from .iteration import iterate, walk_gates
 from .parity_tree import Columns, Subtree
 from .wiring import CCX, CX, Wire, Wiring, and_gate
@@ -73,10 +73,8 @@ class IsometrySubtree(Subtree):
     def _twist(self, w: Wiring, span: Span, flag: Wire | None, columns: Columns) -> None:
         for twist in self.plan.twists:
             if twist.span == span:
-                with folded(w, [[columns[c] for c in factor] for factor in twist.factors]) as (
-                    a,
-                    b,
-                ):
+                factors = [[columns[c] for c in factor] for factor in twist.factors]
+                with folded(w, factors) as (a, b):
                     w.toffoli_under(flag, a, b, columns[twist.target])
 
     def _malvetti(self, fallback: Fallback) -> MalvettiIsometry:
@@ -121,11 +119,6 @@ class IsometrySubtree(Subtree):
         return self.plan.cost(self.span, self.signs is not None, self.flagged)[1]
 
 
-def _signature(has_control: bool, plan: TreePlan, signs: OwedSigns | None) -> Signature:
-    target = Register("target_state", QUInt(plan.n_qubits))
-    return signature_of(control(has_control), target, record(signs.width if signs else 0))
-
-
 @frozen
 class WholeTree(WiredBloq):
     """The root's subtree on the first qubits of one wire, which keeps the level above readable."""
@@ -134,7 +127,7 @@ class WholeTree(WiredBloq):
 
     @cached_property
     def signature(self) -> Signature:
-        return _signature(self.root.flagged, self.root.plan, self.root.signs)
+        return isometry_signature(self.root.plan.n_qubits, self.root.signs, self.root.flagged)
 
     def _wire(
         self, w: Wiring, target_state: Wire, outcomes: Wire | None = None, ctrl: Wire | None = None
@@ -146,7 +139,7 @@ class WholeTree(WiredBloq):
 
 
 @frozen(repr=False)
-class TreeIsometry(WiredBloq):
+class TreeIsometry(Isometry):
     """|f(i)>|0...0> -> |row i> for at most s - 2 Toffolis. Make one with `from_state`.
 
     It is one unary iteration over a tree that splits the rows by parities, and it permutes all
@@ -166,19 +159,6 @@ class TreeIsometry(WiredBloq):
         check_state(state)
         return cls(plan_tree(*reduce_rank(state._rows, state.n_qubits)))
 
-    @property
-    def addresses(self) -> Array:
-        """f: the isometry takes |addresses[i]>|0...0> to row i."""
-        return self._plan.addresses
-
-    @property
-    def address_bitsize(self) -> int:
-        return self._plan.address_bits
-
-    @cached_property
-    def signature(self) -> Signature:
-        return _signature(self._has_control, self._plan, self._signs)
-
     def _wire(
         self, w: Wiring, target_state: Wire, outcomes: Wire | None = None, ctrl: Wire | None = None
     ) -> None:
@@ -193,12 +173,4 @@ class TreeIsometry(WiredBloq):
         if not self._inverse:
             expand(w, plan.affine, target_state, False, ctrl)
 
-    def adjoint(self) -> Bloq:
-        return evolve(self, inverse=not self._inverse)
-
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
-        return dagger("Tree", self._inverse) if name == "target_state" else "m"
-
-    def __repr__(self) -> str:
-        name = dagger("TreeIsometry", self._inverse)
-        return f"{name}({len(self.addresses):,} rows on {self._plan.n_qubits} qubits)"
+    _LABELS = {"target_state": "Tree"}

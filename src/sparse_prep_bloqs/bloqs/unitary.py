@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from attrs import evolve, frozen
 from qualtran import Bloq, QAny, QUInt, Register, Signature
 
@@ -74,7 +73,7 @@ class SparseStatePrepUnitary(Preparation):
     def from_sparse_array(cls, coeffs: Any, phase_bitsize: int) -> "SparseStatePrepUnitary":
         """From all coefficients: a sequence, or a numpy or scipy.sparse vector, of any length."""
         size, indices, values = vector_entries(coeffs, 0.0)
-        state = SparseState.from_arrays(np.asarray(indices), values, max(ceil_log2(size), 1))
+        state = SparseState.from_arrays(indices, values, max(ceil_log2(size), 1))
         return cls.from_state(state, phase_bitsize=phase_bitsize)
 
     @classmethod

@@ -1,5 +1,5 @@
 """A bloq describes its circuit once, on mutable wires. That one description is either built into a
-Qualtran decomposition or merely tallied, which is a hundred times faster."""
+Qualtran decomposition or merely tallied, which builds nothing."""
 
 import abc
 from collections import Counter
@@ -46,7 +46,7 @@ def soquets_of(register: Register, wires: Any) -> Any:
 
 
 @lru_cache(maxsize=1024)
-def _shared(cls: type, *args: Any) -> Bloq:
+def shared(cls: type, *args: Any) -> Bloq:
     """One instance per value, so that its signature is computed once."""
     return cls(*args)
 
@@ -61,20 +61,20 @@ class Wiring(abc.ABC):
         """Apply any bloq with THRU registers under `flag`."""
 
     def allocate(self, n_qubits: int) -> Wire:
-        return self.add(_shared(Allocate, QAny(n_qubits) if n_qubits > 1 else QBit()))["reg"]
+        return self.add(shared(Allocate, QAny(n_qubits) if n_qubits > 1 else QBit()))["reg"]
 
     def free(self, wire: Wire) -> None:
-        self.add(_shared(Free, wire.dtype), reg=wire)
+        self.add(shared(Free, wire.dtype), reg=wire)
 
     def split(self, wire: Wire) -> list[Wire]:
         if wire.dtype.num_qubits == 1:
             return [wire]
-        return self.add(_shared(Split, wire.dtype), reg=wire)["reg"]
+        return self.add(shared(Split, wire.dtype), reg=wire)["reg"]
 
     def join(self, qubits: Wires, dtype: Any = None) -> Wire:
         if len(qubits) == 1:
             return qubits[0]
-        return self.add(_shared(Join, dtype or QAny(len(qubits))), reg=qubits)["reg"]
+        return self.add(shared(Join, dtype or QAny(len(qubits))), reg=qubits)["reg"]
 
     @contextmanager
     def qubits(self, wire: Wire) -> Iterator[list[Wire]]:
@@ -140,7 +140,7 @@ class Wiring(abc.ABC):
 
 
 def and_gate(second: int = 1, uncompute: bool = False) -> Bloq:
-    return _shared(And, 1, second, uncompute)
+    return shared(And, 1, second, uncompute)
 
 
 def _partition(n_high: int, n_low: int) -> Bloq:

@@ -33,11 +33,16 @@ class Steps(NamedTuple):
     helpers: Array
 
 
+@inline
+def _first_word(place: int, n_columns: int) -> int:
+    """The word that holds a row's first column. Each further column is `WORDS` on."""
+    return place // ROWS * (n_columns + EXTRA_COLUMNS) * WORDS + place % ROWS // 64
+
+
 @kernel
 def store_rows(rows: Array, n_columns: int, table: Array) -> None:
-    stride = (n_columns + EXTRA_COLUMNS) * WORDS
     for i in range(len(rows)):
-        at = i // ROWS * stride + i % ROWS // 64
+        at = _first_word(i, n_columns)
         for column in range(n_columns):
             table[at + column * WORDS] |= bit_at(rows[i, column >> 6], column) << (i & 63)
         table[at + n_columns * WORDS] |= 1 << (i & 63)
@@ -51,7 +56,7 @@ def read_rows(table: Array, n_columns: int, places: Array, rows: Array) -> None:
 
 @inline
 def _read_row(table: Array, n_columns: int, place: int, row: Array) -> None:
-    at = place // ROWS * (n_columns + EXTRA_COLUMNS) * WORDS + place % ROWS // 64
+    at = _first_word(place, n_columns)
     for w in range(len(row)):
         word = 0
         for column in range(64 * w, min(64 * w + 64, n_columns)):
@@ -115,7 +120,7 @@ def _next_row(
         block = index // WORDS
         if clocks[block] < now:
             catch_up(table, clocks, block, block + 1, now, steps)
-        at = block * (steps.n_columns + EXTRA_COLUMNS) * WORDS + index % WORDS
+        at = _first_word(64 * index, steps.n_columns)
         found = 0
         if table[at + steps.n_columns * WORDS]:
             for w in range(len(among)):
@@ -176,7 +181,7 @@ def advance(
         row[pivot >> 6] &= ~column_bit(pivot)
         free[pivot >> 6] &= ~column_bit(pivot)
         pivots[t], places[t], cursor = pivot, place, place
-        at = place // ROWS * (n + EXTRA_COLUMNS) * WORDS + place % ROWS // 64
+        at = _first_word(place, n)
         for column in range(n + 1):
             table[at + column * WORDS] &= ~(1 << (place & 63))
         t += 1

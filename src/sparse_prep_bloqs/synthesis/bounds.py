@@ -195,10 +195,8 @@ class ShapePlan:
         """The inverse fixes signs at every level; a control adds an And to every iteration."""
         levels = self._deepest + 1
         total = sum(count for _, count in self.stages)
-        if inverse and self.log_block_size is None:
+        if inverse:  # only unitary shapes have one, and they let each level take its best r
             total += 3 * self._fix()[0]
-        elif inverse:
-            total += self._fix()[0] + levels * 2 ** Max(self.log_block_size, 1)
         return _plain(total + (2 * levels + 1 if controlled else 0))
 
     @property

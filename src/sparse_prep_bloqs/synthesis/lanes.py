@@ -1,7 +1,7 @@
 """Bitwise operations on one column of a block of rows, as explicit SIMD.
 
-A column is `WORDS` consecutive words of a flat int64 array. LLVM does not vectorise such loops
-well by itself, since the source and the target lie in the same array.
+A column is `WORDS` consecutive words of a flat int64 array. The source and the target lie in
+that one array, so a plain loop could be vectorised only behind checks for overlap.
 """
 
 from collections.abc import Callable

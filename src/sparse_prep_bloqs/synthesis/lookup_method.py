@@ -116,7 +116,7 @@ class LookupCandidate:
         max_blocks = min(idle_blocks, 1 << self.request.max_block_bits)
         budget = 0.999 * allowed**2 - phases.squared_error
         for attempt in range(_TIGHTENINGS):
-            if budget <= 0 or (dense := layout.shortened(n_bits, budget, max_blocks)) is None:
+            if (dense := layout.shortened(n_bits, budget, max_blocks)) is None:
                 return None
             if (design := self._design(layout, dense, phases)).error <= allowed:
                 return design

@@ -4,7 +4,10 @@ The circuits on offer do not depend on the budget, which only filters them. That
 never cost more Toffolis.
 """
 
+import copy
+import itertools
 import math
+from collections.abc import Sequence
 
 from ..states.checks import check_choice, check_int
 from .isometry_method import IsometryCandidate
@@ -34,19 +37,27 @@ class Planner:
                 f"method {method!r} is right only on |0>: use SparseStatePrep, "
                 f"or one of {', '.join(map(repr, available))}"
             )
-        candidates: list[Candidate] = []
+        self._method = method
+        self._families: dict[str, Sequence[Candidate]] = {}
         for name in auto_methods(request) if method == "auto" else [method]:
             if name == "lookup" and request.state.n_terms > 1:
-                candidates += lookup_candidates(request)
+                self._families[name] = lookup_candidates(request)
             else:
-                candidates.append(IsometryCandidate(request, name))
-        self._method = method
-        self._candidates = sorted(candidates, key=lambda candidate: candidate.toffoli_floor)
+                self._families[name] = [IsometryCandidate(request, name)]
+
+    def by_method(self) -> dict[str, "Planner"]:
+        """A planner for each method that this one weighs. They share its syntheses."""
+        planners = {}
+        for name, family in self._families.items():
+            planners[name] = planner = copy.copy(self)
+            planner._method, planner._families = name, {name: family}
+        return planners
 
     def best(self, max_qubits: float = math.inf) -> Offer | None:
         """The offer with the fewest Toffolis, and among those the fewest qubits."""
         best = None
-        for candidate in self._candidates:
+        candidates = itertools.chain(*self._families.values())
+        for candidate in sorted(candidates, key=lambda candidate: candidate.toffoli_floor):
             if best is not None and candidate.toffoli_floor > best.toffolis:
                 break
             for offer in candidate.offers(max_qubits):

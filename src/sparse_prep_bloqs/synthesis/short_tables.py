@@ -133,6 +133,8 @@ class SortedMagnitudes:
 
         Each level minimises cost + price * error; the price is found by bisection.
         """
+        if budget <= 0:
+            return None
         depths = range(self.index_bits)
         errors = _padded(self._error_curves(phase_bits))
         costs = _padded([self._cost_curve(depth, phase_bits, max_blocks) for depth in depths])
@@ -143,7 +145,7 @@ class SortedMagnitudes:
         def fits(log_price: float) -> bool:
             return errors[depths, picks(log_price)].sum() <= budget
 
-        if budget <= 0 or not fits(25):
+        if not fits(25):
             return None
         chosen = picks(_least(fits, -5, 25))
         levels = (self._level(d, phase_bits, int(self._lengths[d][chosen[d]])) for d in depths)

@@ -94,8 +94,12 @@ def n_monomials(block_bits: int) -> int:
     return (1 << block_bits) - block_bits - 1
 
 
+def fix_groups(n_addresses: int, block_bits: int) -> range:
+    return range(-(-n_addresses >> block_bits))
+
+
 def fix_walk(n_addresses: int, block_bits: int, controlled: bool = False) -> Walk:
-    groups = range(-(-n_addresses >> block_bits))
+    groups = fix_groups(n_addresses, block_bits)
     return walk(bits.ceil_log2(n_addresses) - block_bits, groups, False, controlled)
 
 
