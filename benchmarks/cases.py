@@ -16,8 +16,8 @@ from sparse_prep_bloqs import (
     simulate,
     tradeoff,
 )
-from sparse_prep_bloqs.states import bits
-from sparse_prep_bloqs.synthesis.planner import METHODS, PAPER_METHODS
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.synthesis.planning.planner import METHODS, PAPER_METHODS
 from tests.support import slow_twins
 from tests.support.checks import distance
 

@@ -8,38 +8,42 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .bloqs.batched import BatchedIsometry as BatchedIsometry
-    from .bloqs.batched import MalvettiIsometry as MalvettiIsometry
-    from .bloqs.dense import DenseStatePrep as DenseStatePrep
-    from .bloqs.iteration import PartialUnaryIteration as PartialUnaryIteration
-    from .bloqs.oracle import SparsePrepareOracle as SparsePrepareOracle
-    from .bloqs.prep import SparseStatePrep as SparseStatePrep
-    from .bloqs.sign_fix import SignFix as SignFix
-    from .bloqs.tree import TreeIsometry as TreeIsometry
-    from .bloqs.unitary import SparseStatePrepUnitary as SparseStatePrepUnitary
-    from .circuits.export import to_cirq as to_cirq
-    from .circuits.simulate import simulate as simulate
-    from .pareto import tradeoff as tradeoff
-    from .states.example import example_state as example_state
-    from .states.state import SparseState as SparseState
-    from .synthesis.bounds import published_costs as published_costs
+    from sparse_prep_bloqs.analysis.pareto import tradeoff as tradeoff
+    from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry as BatchedIsometry
+    from sparse_prep_bloqs.bloqs.batched.batched_isometry import (
+        MalvettiIsometry as MalvettiIsometry,
+    )
+    from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep as DenseStatePrep
+    from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix as SignFix
+    from sparse_prep_bloqs.bloqs.oracle import SparsePrepareOracle as SparsePrepareOracle
+    from sparse_prep_bloqs.bloqs.state_prep import SparseStatePrep as SparseStatePrep
+    from sparse_prep_bloqs.bloqs.tables.unary_iteration import (
+        PartialUnaryIteration as PartialUnaryIteration,
+    )
+    from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry as TreeIsometry
+    from sparse_prep_bloqs.bloqs.unitary import SparseStatePrepUnitary as SparseStatePrepUnitary
+    from sparse_prep_bloqs.circuits.cirq_export import to_cirq as to_cirq
+    from sparse_prep_bloqs.circuits.simulate import simulate as simulate
+    from sparse_prep_bloqs.states.shipped import example_state as example_state
+    from sparse_prep_bloqs.states.state import SparseState as SparseState
+    from sparse_prep_bloqs.synthesis.planning.shape_plan import published_costs as published_costs
 
 _MODULES = {
-    "BatchedIsometry": "bloqs.batched",
-    "DenseStatePrep": "bloqs.dense",
-    "MalvettiIsometry": "bloqs.batched",
-    "PartialUnaryIteration": "bloqs.iteration",
-    "SignFix": "bloqs.sign_fix",
+    "BatchedIsometry": "bloqs.batched.batched_isometry",
+    "DenseStatePrep": "bloqs.dense.grover_rudolph",
+    "MalvettiIsometry": "bloqs.batched.batched_isometry",
+    "PartialUnaryIteration": "bloqs.tables.unary_iteration",
+    "SignFix": "bloqs.dense.sign_fix",
     "SparsePrepareOracle": "bloqs.oracle",
     "SparseState": "states.state",
-    "SparseStatePrep": "bloqs.prep",
+    "SparseStatePrep": "bloqs.state_prep",
     "SparseStatePrepUnitary": "bloqs.unitary",
-    "TreeIsometry": "bloqs.tree",
-    "example_state": "states.example",
-    "published_costs": "synthesis.bounds",
+    "TreeIsometry": "bloqs.tree.tree_isometry",
+    "example_state": "states.shipped",
+    "published_costs": "synthesis.planning.shape_plan",
     "simulate": "circuits.simulate",
-    "to_cirq": "circuits.export",
-    "tradeoff": "pareto",
+    "to_cirq": "circuits.cirq_export",
+    "tradeoff": "analysis.pareto",
 }
 __all__ = list(_MODULES)
 

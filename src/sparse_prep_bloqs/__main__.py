@@ -1,3 +1,3 @@
-from .cli import main
+from sparse_prep_bloqs.cli.command import main
 
 raise SystemExit(main())

@@ -8,8 +8,8 @@ from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Partition, Split
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
 from sparse_prep_bloqs import SparseState, simulate, to_cirq
-from sparse_prep_bloqs.bloqs.base import WiredBloq
-from sparse_prep_bloqs.bloqs.classical import Concatenate, Forget, PhaseIfOdd
+from sparse_prep_bloqs.bloqs.framework.measurements import Concatenate, Forget, PhaseIfOdd
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
 
 from .reference_simulator import run
 

@@ -3,14 +3,15 @@
 from qualtran import bloq_example
 from qualtran.bloqs.basic_gates import XGate
 
-from ..states.state import SparseState
-from .batched import BatchedIsometry, MalvettiIsometry
-from .dense import DenseStatePrep
-from .iteration import PartialUnaryIteration
+from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry, MalvettiIsometry
+from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep
+from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import PartialUnaryIteration
+from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
+from sparse_prep_bloqs.states.state import SparseState
+
 from .oracle import SparsePrepareOracle
-from .prep import SparseStatePrep
-from .sign_fix import SignFix
-from .tree import TreeIsometry
+from .state_prep import SparseStatePrep
 from .unitary import SparseStatePrepUnitary
 
 

@@ -10,12 +10,13 @@ from qualtran import QUInt, Register, Side, Signature
 from qualtran.bloqs.rotations import PhaseGradientState
 from qualtran.bloqs.state_preparation.prepare_base import PrepareOracle
 
-from ..states.checks import quote
-from ..states.state import SparseState
-from ..states.terms import as_amplitudes
-from .base import WiredBloq, control, dagger, signature_of
+from sparse_prep_bloqs._util.checks import quote
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, control, dagger, signature_of
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.states.terms import as_amplitudes
+
 from .unitary import SparseStatePrepUnitary
-from .wiring import Wire, Wiring
 
 
 @frozen(repr=False)

@@ -7,22 +7,28 @@ from typing import Any
 from attrs import evolve, frozen
 from qualtran import Bloq, QAny, QUInt, Register, Signature
 
-from ..states.bits import ceil_log2
-from ..states.checks import check_int, quote
-from ..states.state import SparseState
-from ..states.terms import vector_entries
-from ..synthesis.bounds import CeilLog2, ShapePlan, Size, checked_size
-from ..synthesis.planner import Planner
-from ..synthesis.plans import DENSE, ISOMETRY, SIGN_FIX, IsometryPlan
-from ..synthesis.request import Request
-from ..synthesis.tree import TreePlan
-from .affine import expand
-from .base import control, dagger, signature_of
-from .dense import DenseUnitary
-from .preparation import Preparation, isometry_bloq, toffolis_of
-from .shape import ShapeCost
-from .sign_fix import SignFix
-from .wiring import Wire, Wiring
+from sparse_prep_bloqs._util.bits import ceil_log2
+from sparse_prep_bloqs._util.checks import check_int, quote
+from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary
+from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import control, dagger, signature_of
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.tree.expansion import expand
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.states.terms import vector_entries
+from sparse_prep_bloqs.synthesis.planning.finished_plan import (
+    DENSE,
+    ISOMETRY,
+    SIGN_FIX,
+    IsometryPlan,
+)
+from sparse_prep_bloqs.synthesis.planning.planner import Planner
+from sparse_prep_bloqs.synthesis.planning.request import Request
+from sparse_prep_bloqs.synthesis.planning.shape_plan import CeilLog2, ShapePlan, Size, checked_size
+from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
+
+from .planned_bloq import Preparation, isometry_bloq, toffolis_of
+from .without_data import ShapeCost
 
 
 @frozen(repr=False)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from qualtran import Bloq
 
-from ..states import bits
-from ..states.bits import Array
-from ..states.state import SparseState
-from ..states.terms import Terms
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.states.terms import Terms
+
 from .walker import Values, Walker, check_runnable
 
 _NOISE = 1e-14

@@ -16,9 +16,9 @@ from qualtran import (
 from qualtran.bloqs.bookkeeping import Cast, Join, Partition, Split
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
-from ..bloqs.preparation import Preparation
-from ..states.checks import check_int
-from ..synthesis.bounds import ShapePlan
+from sparse_prep_bloqs._util.checks import check_int
+from sparse_prep_bloqs.bloqs.planned_bloq import Preparation
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 
 # A register's value is a flat list: its qubits, or the one value of each classical wire.
 Values = dict[str, list[Any]]

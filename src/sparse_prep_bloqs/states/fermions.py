@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from . import bits
-from .bits import Array
-from .checks import check_choice, check_int, check_size, quote
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.checks import check_choice, check_int, check_size, quote
+
 from .terms import NO_TERMS, Terms, above_cutoff, as_amplitudes, character_table
 
 SPIN_ORDERS = ("blocked", "interleaved")

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from . import bits, fermions, files, terms
-from .bits import Array
-from .checks import check_int, check_real
-from .digest import Digested
-from .display import html_table
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.checks import check_int, check_real
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs._util.html_tables import html_table
+
+from . import fermions, formats, terms
 from .terms import Terms
 
 _SHOWN_TERMS = 6
@@ -140,13 +142,13 @@ class SparseState(Digested):
             cutoff: Keep only amplitudes larger than this in size.
             root: Which state of a Dice log; needed if it has several.
         """
-        options = files.Options(n_qubits, bit_order, spin_order, cutoff, root)
-        found = files.read(path, options)
+        options = formats.Options(n_qubits, bit_order, spin_order, cutoff, root)
+        found = formats.read(path, options)
         return cls(found.n_qubits, found.rows, found.amplitudes, found.norm)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned .npz to exactly `path`. A failed write leaves an old file as it was."""
-        files.write(path, Terms(self.n_qubits, self._rows, self._amplitudes), self.norm)
+        formats.write(path, Terms(self.n_qubits, self._rows, self._amplitudes), self.norm)
 
     @property
     def n_terms(self) -> int:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import bits
-from .bits import Array
-from .checks import check_choice, check_int, check_size, quote
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.checks import check_choice, check_int, check_size, quote
 
 BIT_ORDERS = ("big", "little")
 NO_TERMS = "the state has no terms"

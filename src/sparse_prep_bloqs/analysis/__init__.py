@@ -1,0 +1,1 @@
+"""Trade-offs, their plots, and published costs to compare with."""

@@ -1,0 +1,243 @@
+"""The circuits of Algorithms 1 and 3 of arXiv:2601.09388, and of Malvetti et al."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+from attrs import field, frozen
+from qualtran import QUInt, Register, Signature
+from qualtran.drawing import ModPlus
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
+from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry, outcomes_for
+from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateCounts,
+    WiredBloq,
+    control,
+    dagger,
+    planned,
+    separate,
+    signature_of,
+)
+from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wires, Wiring, X, and_gate
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import interval_label, iterate, walk_gates
+from sparse_prep_bloqs.states.state import SparseState, check_state
+from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
+from sparse_prep_bloqs.synthesis.dense.owed_signs import StepSigns
+
+
+@frozen
+class BatchIteration(WiredBloq):
+    """At the address of each row of a batch, flip that row's pivot and pay its sign."""
+
+    plan: BatchedPlan
+    start: int
+    signs: StepSigns | None
+    has_control: bool
+
+    @cached_property
+    def _keys(self) -> list[int]:
+        return self.plan.keys[self.plan.batch(self.start)].tolist()
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(
+            control(self.has_control),
+            separate("address", self.plan.address_bits),
+            separate("pivots", len(self._keys)),
+            outcomes_for(self.signs),
+        )
+
+    def _wire(
+        self,
+        w: Wiring,
+        pivots: Wires,
+        address: Wires = (),
+        outcomes: Any = None,
+        ctrl: Wire | None = None,
+    ) -> None:
+        place = {key: i for i, key in enumerate(self._keys)}
+
+        def visit(key: int, flag: Wire | None) -> None:
+            w.flip(pivots[place[key]], flag)
+            if self.signs:
+                pay_sign(w, outcomes, self.signs.words[self.start + place[key]], flag)
+
+        def finish_with_toffoli(_: int, flag: Wire | None) -> None:
+            with w.testing(address[-1], self._keys[0] & 1):
+                w.flip(pivots[0], flag, address[-1])
+
+        if self.plan.method == "malvetti" and address:
+            iterate(w, address[:-1], [self._keys[0] >> 1], True, ctrl, finish_with_toffoli)
+        else:
+            iterate(w, address, self._keys, self.plan.is_restricted(self.start), ctrl, visit)
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+        if name == "pivots":
+            return ModPlus()
+        if name == "address" and idx == (0,):
+            if self.plan.method == "malvetti":
+                return f"={self._keys[0]}"
+            return interval_label(self._keys, self.plan.is_restricted(self.start))
+        return WiredBloq._label(self, name, idx)
+
+
+@frozen
+class Batch(WiredBloq):
+    """Take a batch of addresses to their rows or, as in the paper (`inverse`), the other way.
+
+    Attributes:
+        only_cnots: Leave out everything that a control would switch off.
+    """
+
+    plan: BatchedPlan
+    start: int
+    signs: StepSigns | None
+    has_control: bool
+    inverse: bool
+    only_cnots: bool
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(
+            control(self.has_control),
+            Register("target_state", QUInt(self.plan.n_qubits)),
+            control(self.plan.method == "restricted", "extra"),
+            outcomes_for(self.signs),
+        )
+
+    def _wire(
+        self,
+        w: Wiring,
+        target_state: Wire,
+        extra: Wire | None = None,
+        outcomes: Wire | None = None,
+        ctrl: Wire | None = None,
+    ) -> None:
+        plan, steps = self.plan, self.plan.batch(self.start)
+        with w.qubits(target_state) as target:
+            qubits = [*target, extra] if extra else target
+            address, pivots = qubits[: plan.address_bits], [qubits[p] for p in plan.pivots[steps]]
+            gates: list[Callable[[], object]] = []
+            for step, pivot in zip(steps, pivots, strict=True):
+                u, v, value = plan.helpers[step]
+                if u >= 0 and not self.only_cnots:
+                    gates.append(partial(w.toffoli_under, ctrl, qubits[u], qubits[v], pivot, value))
+                targets = [qubits[column] for column in bits.columns_of(plan.masks[step])]
+                gates.append(partial(fan_out, w, pivot, targets))
+            for step, pivot in zip(steps, pivots, strict=True):
+                if plan.detour(step):
+                    gates.append(partial(fan_out, w, pivot, ones_of(plan.detour(step), address)))
+            if not self.only_cnots:
+                iteration = BatchIteration(plan, self.start, self.signs, self.has_control)
+                wires = {"ctrl": ctrl, "address": address, "pivots": pivots, "outcomes": outcomes}
+                gates.append(partial(w.add, iteration, **wires))
+            for gate in gates if self.inverse else reversed(gates):
+                gate()
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+        if name == "target_state":
+            kind = "CX" if self.only_cnots else "B"
+            return f"{dagger(kind, self.inverse)}\n{self.start // self.plan.batch_size}"
+        return WiredBloq._label(self, name, idx)
+
+
+@frozen(repr=False)
+class BatchSequence(Isometry):
+    """All batches of a plan.
+
+    Attributes:
+        _cancel_cnots: Begin with the inverse of the circuit's plain CNOTs. They do nothing to
+            |address>|0>, and make the whole the identity when a control switches the rest off.
+    """
+
+    _plan: BatchedPlan = field(validator=planned)
+    _signs: StepSigns | None = None
+    _inverse: bool = False
+    _cancel_cnots: bool = False
+    _has_control: bool = False
+
+    def _wire(self, w: Wiring, **wires: Any) -> None:
+        plan = self._plan
+        starts = range(0, plan.n_steps, plan.batch_size)
+        schedule = [(start, True, True) for start in starts if self._cancel_cnots]
+        schedule += [(start, False, False) for start in reversed(starts)]
+        extra = w.allocate(1) if plan.method == "restricted" else None
+        if extra and self._inverse:
+            w.flip(extra)
+        for start, backwards, only_cnots in reversed(schedule) if self._inverse else schedule:
+            controlled = self._has_control and not only_cnots
+            batch = Batch(
+                plan, start, self._signs, controlled, backwards != self._inverse, only_cnots
+            )
+            w.add(batch, extra=extra, **wires)
+        if extra:
+            if not self._inverse:
+                w.flip(extra)
+            w.free(extra)
+
+    def _gate_counts(self) -> GateCounts:
+        plan, controlled = self._plan, self._has_control
+        walk = plan.walk(controlled)
+        detours = sum(plan.detour(step).bit_count() for step in range(plan.n_regular, plan.n_steps))
+        negated = int(np.count_nonzero(plan.helpers[:, 2] == 0))
+        flagged, bare = CX, X
+        if plan.method == "malvetti" and plan.address_bits:
+            flagged, bare = CCX, CX
+            negated += int(np.count_nonzero(plan.keys % 2 == 0))
+        return [
+            *walk_gates(walk),
+            (flagged, plan.n_steps - walk.bare),
+            (bare, walk.bare),
+            (CX, (bits.count_ones(plan.masks) + detours) * (1 + self._cancel_cnots)),
+            (CCX, plan.n_helpers),
+            (and_gate(), plan.n_helpers * controlled),
+            (and_gate(uncompute=True), plan.n_helpers * controlled),
+            (X, 2 * negated + (plan.method == "restricted")),
+            (Z, plan.n_steps if self._signs else 0),
+        ]
+
+    def _ancillas(self) -> int:
+        return self._plan.ancillas(self._has_control)
+
+    _LABELS = {"target_state": "Iso"}
+
+
+class BatchedIsometry(BatchSequence):
+    """|f(i)>|0...0> -> |row i>, a batch of rows at a time. Make one with `from_state`.
+
+    Unrestricted (Algorithm 1), it permutes all basis states. Restricted (Algorithm 3), it visits
+    every row, so that `SparseStatePrep` can pay signs on the way; its extra qubit is then clean
+    only for the inputs |f(i)>|0...0>, and its adjoint's only for the rows.
+
+    Registers:
+        target_state: The address in the first `address_bitsize` qubits on entry; the row on exit.
+
+    References:
+        Rupprecht and Wölk, arXiv:2601.09388, Algorithms 1 and 3.
+    """
+
+    @classmethod
+    def from_state(cls, state: SparseState, restricted: bool = False) -> Self:
+        check_state(state)
+        method = "restricted" if restricted else "unrestricted"
+        return cls(plan_batched(method, state._rows, state.n_qubits))
+
+
+class MalvettiIsometry(BatchSequence):
+    """|f(i)>|0...0> -> |row i>, with one multi-controlled X a row. Make one with `from_state`.
+
+    Registers:
+        target_state: The address in the first `address_bitsize` qubits on entry; the row on exit.
+
+    References:
+        Malvetti et al., as described in Section 2 of arXiv:2601.09388.
+    """
+
+    @classmethod
+    def from_state(cls, state: SparseState) -> Self:
+        check_state(state)
+        return cls(plan_batched("malvetti", state._rows, state.n_qubits))

@@ -1,0 +1,1 @@
+"""The circuits of a dense state and of its sign fix."""

@@ -1,0 +1,142 @@
+"""`SignFix`: pay the signs that X measurements left, address by address."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from attrs import evolve, field, frozen
+from qualtran import Bloq, CBit, QUInt, Register, Signature
+
+from sparse_prep_bloqs._util.bits import ceil_log2
+from sparse_prep_bloqs._util.checks import check_int
+from sparse_prep_bloqs.bloqs.framework.measurements import Z, concatenate, forget, pay_sign
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateCounts,
+    WiredBloq,
+    control,
+    planned,
+    record,
+    signature_of,
+)
+from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wiring, and_gate
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, walk_gates
+from sparse_prep_bloqs.synthesis.dense.owed_signs import (
+    GivenSigns,
+    OwedSigns,
+    fix_groups,
+    fix_walk,
+    n_monomials,
+)
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk
+
+
+@frozen(repr=False)
+class SignFix(WiredBloq):
+    """|a> -> (-1)^parity(outcomes & masks[a]) |a>. Make one with `from_masks`.
+
+    It computes all products of the low r address bits and iterates over the others. Any signs on
+    the 2^r addresses of a group are then CZs from the group's flag. That takes
+    2^(l-r) + 2^r - r - 3 Toffolis; r = 1 is the lookup version.
+
+    Registers:
+        address: Unchanged.
+        outcomes: Classical bits, unchanged.
+
+    References:
+        Rupprecht and Wölk, arXiv:2601.09388, Section 4.
+    """
+
+    _signs: GivenSigns | OwedSigns = field(validator=planned)
+    log_block_size: int
+    _has_control: bool = False
+
+    @classmethod
+    def from_masks(
+        cls, masks: Iterable[int], n_outcomes: int, log_block_size: int = 1
+    ) -> "SignFix":
+        """The fix for a register that held masks[a] at address a when it was measured.
+
+        Args:
+            masks: One integer per address, with `outcomes[0]` at its most significant bit.
+                Addresses past the last get no sign.
+            n_outcomes: The number of classical bits, as Qualtran's `MeasureX` gives them.
+            log_block_size: r; capped at the width of the address less one.
+        """
+        n_outcomes = check_int("n_outcomes", n_outcomes, 1)
+        words = tuple(check_int("a mask", mask, 0, (1 << n_outcomes) - 1) for mask in masks)
+        if not words:
+            raise ValueError("there are no masks")
+        width = max(ceil_log2(len(words)), 1)
+        block_bits = min(check_int("log_block_size", log_block_size, 0), width - 1)
+        return cls(GivenSigns(n_outcomes, words + (0,) * ((1 << width) - len(words))), block_bits)
+
+    @cached_property
+    def signature(self) -> Signature:
+        address = Register("address", QUInt(ceil_log2(len(self._signs))))
+        outcomes = record(self._signs.width)
+        if isinstance(self._signs, GivenSigns):
+            outcomes = Register("outcomes", CBit(), shape=(self._signs.width,))
+        return signature_of(control(self._has_control), address, outcomes)
+
+    @property
+    def _groups(self) -> range:
+        return fix_groups(len(self._signs), self.log_block_size)
+
+    @property
+    def _walk(self) -> Walk:
+        return fix_walk(len(self._signs), self.log_block_size, self._has_control)
+
+    def _coefficients(self, group: int) -> list[int]:
+        """The word of each product of low bits: the Möbius transform of the group's words."""
+        size = 1 << self.log_block_size
+        words = list(self._signs.words[group * size : (group + 1) * size])
+        words += [0] * (size - len(words))
+        for bit in range(self.log_block_size):
+            for j in range(size):
+                if j >> bit & 1:
+                    words[j] ^= words[j ^ 1 << bit]
+        return words
+
+    def _wire(self, w: Wiring, address: Wire, outcomes: Any, ctrl: Wire | None = None) -> None:
+        loose = isinstance(self._signs, GivenSigns)
+        packed = concatenate(w, outcomes, keep=True) if loose else outcomes
+        with w.qubits(address) as qubits:
+            low_bits = self.log_block_size
+            products = {1 << bit: qubits[-1 - bit] for bit in range(low_bits)}
+            composite = [j for j in range(1 << low_bits) if j & (j - 1)]
+            for j in composite:
+                products[j] = w.compute_and(products[j & (j - 1)], products[j & -j])
+
+            def visit(group: int, flag: Wire | None) -> None:
+                for j, word in enumerate(self._coefficients(group)):
+                    pay_sign(w, packed, word, flag, products.get(j))
+
+            iterate(w, qubits[: len(qubits) - low_bits], self._groups, False, ctrl, visit)
+            for j in reversed(composite):
+                w.uncompute_and(products[j & (j - 1)], products[j & -j], products[j])
+        if loose:
+            forget(w, packed)
+
+    def _gate_counts(self) -> GateCounts:
+        products, groups = n_monomials(self.log_block_size), len(self._groups)
+        return [
+            *walk_gates(self._walk),
+            (and_gate(), products),
+            (and_gate(uncompute=True), products),
+            (Z, groups),
+            (C_Z, groups * ((1 << self.log_block_size) - 1)),
+        ]
+
+    def _ancillas(self) -> int:
+        return n_monomials(self.log_block_size) + self._walk.ancillas
+
+    def adjoint(self) -> Bloq:
+        return self
+
+    def _with_control(self) -> Bloq:
+        return evolve(self, has_control=True)
+
+    def __repr__(self) -> str:
+        return f"SignFix({len(self._signs):,} addresses, log_block_size={self.log_block_size})"
+
+    _LABELS = {"address": "Sign\nfix"}

@@ -1,0 +1,1 @@
+"""What all bloqs are built from: one description for a circuit and its counts."""

@@ -1,0 +1,113 @@
+"""What `SparseStatePrep` and `SparseStatePrepUnitary` tell about themselves."""
+
+from typing import Any
+
+from attrs import field, frozen
+from qualtran import DecomposeTypeError
+from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+
+from sparse_prep_bloqs._util.html_tables import html_table
+from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry, MalvettiIsometry
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
+from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns, StepSigns
+from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
+from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
+
+from .without_data import ShapeCost
+
+
+def toffolis_of(bloq: Any) -> Any:
+    gates = get_cost_value(bloq, QECGatesCost())
+    return gates.and_bloq + gates.toffoli + gates.cswap
+
+
+def isometry_bloq(
+    plan: BatchedPlan | TreePlan,
+    signs: OwedSigns | None = None,
+    unitary: bool = False,
+    inverse: bool = False,
+    has_control: bool = False,
+) -> WiredBloq:
+    if isinstance(plan, TreePlan):
+        return TreeIsometry(plan, signs, inverse, has_control)
+    cls = MalvettiIsometry if plan.method == "malvetti" else BatchedIsometry
+    return cls(plan, StepSigns(plan, signs) if signs else None, inverse, unitary, has_control)
+
+
+@frozen(repr=False)
+class Preparation(WiredBloq):
+    _plan: Plan | ShapePlan = field(validator=planned)
+
+    @property
+    def _data(self) -> Plan:
+        if isinstance(self._plan, ShapePlan):
+            raise ValueError("this preparation has only a shape: make it with from_state")
+        return self._plan
+
+    @property
+    def method(self) -> str:
+        return self._plan.method
+
+    @property
+    def phase_bitsize(self) -> Any:
+        return self._plan.phase_bits
+
+    @property
+    def error(self) -> float:
+        """The exact 2-norm distance of `prepared_state()` from the state asked for."""
+        return self._data.error
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the cost is neither a circuit's nor a bound: the lookup method without data."""
+        return isinstance(self._plan, ShapePlan) and self.method == "lookup"
+
+    def prepared_state(self) -> SparseState:
+        """The state that the circuit makes, rounding included."""
+        return self._data.prepared_state()
+
+    def breakdown(self) -> dict[str, Any]:
+        """The Toffolis of each stage. They sum to the total."""
+        return dict(self._plan.stages)
+
+    def decompose_bloq(self) -> Any:
+        if isinstance(self._plan, ShapePlan):
+            raise DecomposeTypeError(f"{self} has only a shape, and so no circuit")
+        return WiredBloq.decompose_bloq(self)
+
+    def _shape_cost(self, plan: ShapePlan) -> ShapeCost:
+        return ShapeCost(plan)
+
+    def _gate_counts(self) -> GateCounts:
+        if isinstance(self._plan, ShapePlan):
+            return [(self._shape_cost(self._plan), 1)]
+        return WiredBloq._gate_counts(self)
+
+    def _ancillas(self) -> Any:
+        if isinstance(self._plan, ShapePlan):
+            return self._shape_cost(self._plan).signature.n_qubits() - self.signature.n_qubits()
+        return WiredBloq._ancillas(self)
+
+    def __str__(self) -> str:
+        return type(self).__name__ + "[estimate]" * self.is_estimate
+
+    def __repr__(self) -> str:
+        plan = self._plan
+        if isinstance(plan, ShapePlan):
+            about = f"{'estimate' if self.is_estimate else 'bound'} for {plan.n_terms} terms"
+        else:
+            about = f"error={plan.error:.2g}, {plan.state.n_terms:,} terms"
+        options = f"method={self.method!r}, phase_bitsize={self.phase_bitsize}"
+        return f"{self}({options}, {about} on {plan.n_qubits} qubits)"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            *((f"Toffolis: {stage}", count) for stage, count in self.breakdown().items()),
+            ("Toffolis", toffolis_of(self)),
+            ("qubits", get_cost_value(self, QubitCount())),
+        ]
+        return html_table(repr(self), ("cost", "count"), rows)

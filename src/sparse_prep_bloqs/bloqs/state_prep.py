@@ -1,0 +1,130 @@
+"""`SparseStatePrep`: the state from nothing, for the fewest Toffolis."""
+
+from functools import cached_property
+from typing import Any
+
+from attrs import frozen
+from qualtran import QAny, QUInt, Register, Side, Signature
+
+from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep, fix_signs
+from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.lookup.row_lookup import RowLookup
+from sparse_prep_bloqs.bloqs.lookup.sparse_fix import SparseSignFix
+from sparse_prep_bloqs.bloqs.tree.expansion import expand
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.synthesis.planning.finished_plan import IsometryPlan, LookupPlan
+from sparse_prep_bloqs.synthesis.planning.planner import Planner
+from sparse_prep_bloqs.synthesis.planning.request import Request
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan, Size
+
+from .planned_bloq import Preparation, isometry_bloq
+
+
+@frozen(repr=False)
+class SparseStatePrep(Preparation):
+    """Allocate a register in the state `prepared_state()`, up to a global phase.
+
+    It measures, and is right for every outcome. Since it allocates the target, it uses the target's
+    qubits as workspace until then. For an adjoint or a control, use `SparseStatePrepUnitary`.
+
+    Registers:
+        target_state: Allocated here.
+        phase_gradient: In Qualtran's `PhaseGradientState`; unchanged.
+
+    References:
+        Rupprecht and Wölk, arXiv:2601.09388.
+    """
+
+    @classmethod
+    def from_state(
+        cls,
+        state: SparseState,
+        error: float | None = None,
+        phase_bitsize: int | None = None,
+        method: str = "auto",
+        max_qubits: int | None = None,
+        max_log_block_size: int | None = None,
+    ) -> "SparseStatePrep":
+        """Synthesise the circuit.
+
+        Args:
+            state: What to prepare.
+            error: The 2-norm distance allowed. With neither this nor `phase_bitsize`, 1e-3.
+            phase_bitsize: The bits per angle; rounding to them is then the only error.
+            method: "unrestricted", "restricted", "malvetti", "tree", "lookup", or "auto" for the
+                fewest Toffolis that fit. Above 100,000 terms "auto" weighs only the last two.
+            max_qubits: The most qubits at any time, phase gradient included.
+            max_log_block_size: The paper's r_max, which caps QROAM at 2^r blocks; 0 is plain QROM.
+
+        Raises:
+            ValueError: If nothing fits `max_qubits`. It names the least budget that would do.
+        """
+        request = Request(state, error, phase_bitsize, max_log_block_size)
+        return cls(Planner(request, method).plan(max_qubits))
+
+    @classmethod
+    def from_shape(
+        cls,
+        n_qubits: Size,
+        n_terms: Size,
+        phase_bitsize: Size,
+        method: str = "tree",
+        real: bool = False,
+        log_block_size: Size | None = 0,
+    ) -> "SparseStatePrep":
+        """Costs without data, from integers or sympy expressions.
+
+        They bound what `from_state` costs with the same `method` and `phase_bitsize` and with
+        `max_log_block_size=log_block_size`. For "lookup" they are an estimate: see `is_estimate`.
+        """
+        return cls(
+            ShapePlan.checked(method, n_qubits, n_terms, phase_bitsize, real, log_block_size)
+        )
+
+    @cached_property
+    def signature(self) -> Signature:
+        target = Register("target_state", QUInt(self._plan.n_qubits), side=Side.RIGHT)
+        return Signature([target, Register("phase_gradient", QAny(self.phase_bitsize))])
+
+    def _wire(self, w: Wiring, phase_gradient: Wire) -> dict[str, Any]:
+        plan = self._data
+        dense: dict[str, Any] = {}
+        if plan.dense.levels:
+            dense = w.add(DenseStatePrep(plan.dense), phase_gradient=phase_gradient)
+        address, outcomes = dense.get("target_state"), dense.get("outcomes")
+        if isinstance(plan, LookupPlan):
+            return {"target_state": _look_up_rows(w, plan, address, outcomes, phase_gradient)}
+        assert isinstance(plan, IsometryPlan)
+        return {"target_state": _apply_isometry(w, plan, address, outcomes)}
+
+    _LABELS = {"target_state": "Prep"}
+
+
+def _widen(w: Wiring, start: Wire | None, n_qubits: int) -> Wire:
+    missing = n_qubits - (start.dtype.num_qubits if start else 0)
+    return w.glue(start, w.allocate(missing) if missing else None)
+
+
+def _apply_isometry(w: Wiring, plan: IsometryPlan, address: Any, outcomes: Any) -> Wire:
+    if plan.fix_block_bits is not None:
+        fix_signs(w, plan.address_signs(), plan.fix_block_bits, address, outcomes, None)
+    signs = None if plan.negative is None else plan.row_signs()
+    outcomes = concatenate(w, [outcomes], leading_one=True) if signs else None
+    target = _widen(w, address, plan.n_qubits)
+    w.add(isometry_bloq(plan.isometry, signs), target_state=target, outcomes=outcomes)
+    forget(w, outcomes)
+    return target
+
+
+def _look_up_rows(
+    w: Wiring, plan: LookupPlan, index: Any, outcomes: Any, phase_gradient: Wire
+) -> Wire:
+    loaded = w.add(RowLookup(plan), index=index, phase_gradient=phase_gradient)
+    row = loaded["row"]
+    outcomes = concatenate(w, [outcomes, loaded["outcomes"]], leading_one=True)
+    w.add(SparseSignFix(plan.fix, plan.row_signs()), row=row, outcomes=outcomes)
+    forget(w, outcomes)
+    target = _widen(w, row, plan.n_qubits)
+    expand(w, plan.affine, target)
+    return target

@@ -1,0 +1,1 @@
+"""The circuits of unary iteration and of table lookups."""

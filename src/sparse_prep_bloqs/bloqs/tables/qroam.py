@@ -1,0 +1,143 @@
+"""QROM and clean QROAM, with the junk measured away at once."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from functools import cached_property
+from typing import Any
+
+from attrs import frozen
+from qualtran import QAny, Register, Side, Signature
+from qualtran.bloqs.basic_gates import TwoBitCSwap
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
+from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, measure
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateCounts,
+    WiredBloq,
+    bundle,
+    control,
+    record,
+    separate,
+    signature_of,
+)
+from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X
+from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape, block_swaps
+
+from .unary_iteration import iterate, walk_gates
+
+CSWAP = TwoBitCSwap()
+
+
+def _blocks(shape: TableShape) -> Register:
+    return Register("blocks", QAny(shape.width), shape=(shape.n_blocks,))
+
+
+@frozen
+class LoadGroup(WiredBloq):
+    """XOR the entries of the addressed group into the blocks, by unary iteration."""
+
+    table: Table
+    has_control: bool
+
+    @cached_property
+    def signature(self) -> Signature:
+        shape = self.table.shape
+        address = separate("address", shape.address_bits - shape.block_bits)
+        return signature_of(control(self.has_control), address, _blocks(shape))
+
+    def _wire(
+        self, w: Wiring, blocks: Wires, address: Wires = (), ctrl: Wire | None = None
+    ) -> None:
+        with ExitStack() as stack:
+            qubits = [stack.enter_context(w.qubits(block)) for block in blocks]
+
+            def visit(group: int, flag: Wire | None) -> None:
+                pairs = zip(self.table.group(group), qubits, strict=True)
+                fan_out(w, flag, [q for value, block in pairs for q in ones_of(value, block)])
+
+            iterate(w, address, self.table.shape.groups, self.table.shape.restricted, ctrl, visit)
+
+    def _gate_counts(self) -> GateCounts:
+        walk = self.table.shape.walk(self.has_control)
+        return [*walk_gates(walk), (X if walk.bare else CX, bits.count_ones(self.table.values))]
+
+    def _ancillas(self) -> int:
+        return self.table.shape.walk(self.has_control).ancillas
+
+    _LABELS = {"blocks": "QROM"}
+
+
+@frozen
+class SwapToFront(WiredBloq):
+    """Bring the addressed block to the front, by controlled swaps."""
+
+    shape: TableShape
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(separate("address", self.shape.block_bits), _blocks(self.shape))
+
+    def _wire(self, w: Wiring, address: Wires, blocks: Wires) -> None:
+        with ExitStack() as stack:
+            qubits = [stack.enter_context(w.qubits(block)) for block in blocks]
+            for bit, low, high in block_swaps(self.shape.n_blocks):
+                for x, y in zip(qubits[low], qubits[high], strict=True):
+                    w.add(CSWAP, ctrl=address[-1 - bit], x=x, y=y)
+
+    def _gate_counts(self) -> GateCounts:
+        return [(CSWAP, self.shape.junk_bits)]
+
+    def _ancillas(self) -> int:
+        return 0
+
+    _LABELS = {"blocks": "swap"}
+
+
+@frozen
+class Lookup(WiredBloq):
+    """|address> -> |address>|value>, times the sign that the measured junk leaves."""
+
+    table: Table
+    has_control: bool = False
+
+    @cached_property
+    def signature(self) -> Signature:
+        shape = self.table.shape
+        return signature_of(
+            control(self.has_control),
+            separate("address", shape.address_bits),
+            bundle("value", shape.width, Side.RIGHT),
+            record(shape.junk_bits, Side.RIGHT),
+        )
+
+    def _wire(self, w: Wiring, address: Wires = (), ctrl: Wire | None = None) -> dict[str, Any]:
+        shape = self.table.shape
+        high = shape.address_bits - shape.block_bits
+        value, *junk = blocks = [w.allocate(shape.width) for _ in range(shape.n_blocks)]
+        if shape.n_entries:
+            w.add(
+                LoadGroup(self.table, self.has_control),
+                ctrl=ctrl,
+                address=address[:high],
+                blocks=blocks,
+            )
+        if junk:
+            w.add(SwapToFront(shape), address=address[high:], blocks=blocks)
+        outcomes = concatenate(w, [measure(w, block) for block in junk])
+        if shape.patch_keys:
+            with w.qubits(value) as qubits:
+                for key, patch in zip(shape.patch_keys, self.table.patch_values, strict=True):
+                    _xor_at(w, address, key, ctrl, ones_of(patch, qubits))
+        return {"value": value, "outcomes": outcomes}
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+        if name == "value":
+            return "QROAM" if self.table.shape.n_blocks > 1 else "QROM"
+        return WiredBloq._label(self, name, idx)
+
+
+def _xor_at(
+    w: Wiring, address: Wires, key: int, ctrl: Wire | None, targets: Sequence[Wire]
+) -> None:
+    iterate(w, address, (key,), False, ctrl, lambda _, flag: fan_out(w, flag, targets))

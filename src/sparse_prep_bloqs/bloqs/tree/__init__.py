@@ -1,0 +1,1 @@
+"""The circuits of the affine expansion and of the tree isometry."""

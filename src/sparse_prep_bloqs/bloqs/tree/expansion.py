@@ -1,0 +1,90 @@
+"""From the reduced columns to all n, with Clifford gates alone."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+from attrs import evolve, frozen
+from qualtran import QUInt, Register, Signature
+from qualtran.bloqs.basic_gates import TwoBitSwap
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.bloqs.framework.cnots import fan_out
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateCounts,
+    WiredBloq,
+    control,
+    dagger,
+    signature_of,
+)
+from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wiring, X
+from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan
+
+SWAP = TwoBitSwap()
+
+
+@frozen
+class Expand(WiredBloq):
+    """|reduced row>|0...0> -> |row>. A control switches only the constant offset.
+
+    Attributes:
+        linear_only: Leave the offset out.
+    """
+
+    plan: AffinePlan
+    inverse: bool = False
+    has_control: bool = False
+    linear_only: bool = False
+
+    @cached_property
+    def signature(self) -> Signature:
+        target = Register("target_state", QUInt(self.plan.n_qubits))
+        return signature_of(control(self.has_control), target)
+
+    def _wire(self, w: Wiring, target_state: Wire, ctrl: Wire | None = None) -> None:
+        pivots = self.plan.pivots.tolist()
+        with w.qubits(target_state) as qubits:
+            gates: list[Callable[[], object]] = [
+                partial(w.add, SWAP, x=qubits[j], y=qubits[pivot])
+                for j, pivot in reversed(list(enumerate(pivots)))
+                if j != pivot
+            ]
+            sources = [(qubits[p], row) for p, row in zip(pivots, self.plan.fanouts, strict=True)]
+            for source, row in (
+                sources if self.linear_only else [*sources, (ctrl, self.plan.offset)]
+            ):
+                gates.append(partial(fan_out, w, source, [qubits[c] for c in bits.columns_of(row)]))
+            for gate in reversed(gates) if self.inverse else gates:
+                gate()
+
+    def _gate_counts(self) -> GateCounts:
+        plan = self.plan
+        return [
+            (SWAP, int(np.count_nonzero(plan.pivots != np.arange(plan.rank)))),
+            (CX, bits.count_ones(plan.fanouts)),
+            (
+                CX if self.has_control else X,
+                0 if self.linear_only else bits.count_ones(plan.offset),
+            ),
+        ]
+
+    def _ancillas(self) -> int:
+        return 0
+
+    def adjoint(self) -> "Expand":
+        return evolve(self, inverse=not self.inverse)
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> str:
+        return dagger("Aff", self.inverse)
+
+
+def expand(
+    w: Wiring,
+    plan: AffinePlan,
+    target: Wire,
+    inverse: bool = False,
+    ctrl: Wire | None = None,
+    linear_only: bool = False,
+) -> None:
+    if plan.rank < plan.n_qubits:
+        w.add(Expand(plan, inverse, ctrl is not None, linear_only), ctrl=ctrl, target_state=target)

@@ -1,0 +1,53 @@
+"""The one callee of a preparation that has no data."""
+
+from functools import cached_property
+from typing import Any
+
+from attrs import evolve, frozen
+from qualtran import Bloq, DecomposeTypeError, QAny, Register, Signature
+
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateCounts,
+    WiredBloq,
+    control,
+    signature_of,
+)
+from sparse_prep_bloqs.bloqs.framework.wiring import CCX
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
+
+
+@frozen
+class ShapeCost(WiredBloq):
+    """Toffolis and qubits without a circuit.
+
+    Qualtran's generic `Adjoint` and `Controlled` cost a bloq by its callees. With bare Toffolis as
+    the callees, they would lose the qubit count and never notice a missing adjoint.
+    """
+
+    plan: ShapePlan
+    inverse: bool = False
+    has_control: bool = False
+
+    @cached_property
+    def signature(self) -> Signature:
+        qubits = self.plan.qubits + int(self.has_control)
+        return signature_of(control(self.has_control), Register("qubits", QAny(qubits)))
+
+    def decompose_bloq(self) -> Any:
+        raise DecomposeTypeError(f"{self} has no circuit")
+
+    def _gate_counts(self) -> GateCounts:
+        return [(CCX, self.plan.toffolis(self.has_control, self.inverse))]
+
+    def _ancillas(self) -> int:
+        return 0
+
+    def adjoint(self) -> Bloq:
+        if not self.plan.unitary:
+            raise self._refusal("adjoint")
+        return evolve(self, inverse=not self.inverse)
+
+    def _with_control(self) -> Bloq:
+        if not self.plan.unitary:
+            raise self._refusal("controlled form")
+        return evolve(self, has_control=True)

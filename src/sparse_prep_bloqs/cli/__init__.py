@@ -1,0 +1,5 @@
+"""The `sparse-prep` command."""
+
+from .command import main
+
+__all__ = ["main"]

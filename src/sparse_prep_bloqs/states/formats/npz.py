@@ -1,0 +1,159 @@
+"""Our own .npz, its unversioned layout, and qiskit-addon-sqd's. docs/inputs.md has the layouts."""
+
+import math
+import os
+import shutil
+import tokenize
+import uuid
+import zipfile
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.checks import MAX_FILE_BYTES, check_size
+from sparse_prep_bloqs.states.fermions import ci_terms
+from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
+
+from .options import Contents, Options
+
+FORMAT_VERSION = 1
+_OURS = {"n", "bits", "amplitudes"}
+_SQD = {"amplitudes", "ci_strs_a", "ci_strs_b", "norb", "nelec"}
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    UnicodeDecodeError,
+    RuntimeError,
+    SyntaxError,
+    tokenize.TokenError,
+)
+
+
+def write(path: str | os.PathLike[str], terms: Terms, norm: float) -> None:
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            np.savez(
+                file,
+                format_version=FORMAT_VERSION,
+                n=terms.n_qubits,
+                bits=bits.to_bytes(terms.rows, terms.n_qubits),
+                amplitudes=terms.amplitudes,
+                norm=norm,
+            )
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+class _Archive:
+    """Reads a member only after checking its header against the size that it really has."""
+
+    def __init__(self, file: zipfile.ZipFile) -> None:
+        self._file = file
+        self.names = {
+            name.removesuffix(".npy") for name in file.namelist() if name.endswith(".npy")
+        }
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        with self._file.open(f"{name}.npy") as member:
+            old = np.lib.format.read_magic(member) == (1, 0)
+            read = (
+                np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+            )
+            shape, _, dtype = read(member)
+        if dtype.hasobject:
+            raise ValueError(f"{name!r} holds pickled objects, which are never loaded")
+        size = math.prod(shape) * dtype.itemsize
+        if size > MAX_FILE_BYTES:
+            raise ValueError(
+                f"{name!r} of shape {shape} exceeds the limit of {MAX_FILE_BYTES >> 30} GiB"
+            )
+        if size > self._file.getinfo(f"{name}.npy").file_size:
+            raise ValueError(f"{name!r} is cut off: its header promises shape {shape}")
+        return shape
+
+    def array(self, name: str) -> Array:
+        self.shape(name)
+        with self._file.open(f"{name}.npy") as member:
+            return np.lib.format.read_array(member, allow_pickle=False)
+
+    def integer(self, name: str) -> int:
+        value = self.array(name)
+        if value.size != 1 or value.dtype.kind not in "iu":
+            raise ValueError(f"{name!r} must be one integer")
+        return value.item()
+
+
+def read(path: Path, options: Options) -> Contents:
+    with path.open("rb") as raw:
+        try:
+            with zipfile.ZipFile(raw) as file:
+                return _read_archive(_Archive(file), options)
+        except (*_DAMAGE, OSError) as error:
+            raise ValueError(f"the .npz is damaged or cut off ({error})") from None
+
+
+def _read_archive(archive: _Archive, options: Options) -> Contents:
+    version = archive.integer("format_version") if "format_version" in archive.names else None
+    if version not in (None, FORMAT_VERSION):
+        raise ValueError(
+            f"the file has format version {version}, and this release reads version "
+            f"{FORMAT_VERSION}: upgrade sparse-prep-bloqs"
+        )
+    if archive.names >= _OURS:
+        norm = None if version is None else _saved_norm(archive)
+        return Contents(_packed_terms(archive, options), "sparse-prep-bloqs .npz", False, norm)
+    if archive.names >= _SQD:
+        strings = archive.array("ci_strs_a"), archive.array("ci_strs_b")
+        nelec = archive.array("nelec")
+        if nelec.shape != (2,) or nelec.dtype.kind not in "iu" or any(s.ndim == 0 for s in strings):
+            raise ValueError("'nelec' must be two integers, and the CI strings lists")
+        norb = archive.integer("norb")
+        terms = ci_terms(
+            archive.array("amplitudes"), strings, norb, nelec.tolist(), 0, options.spin_order
+        )
+        return Contents(terms, "qiskit-addon-sqd .npz", True)
+    if not archive.names:
+        raise ValueError("the zip archive holds no arrays; save a spreadsheet as CSV")
+    raise ValueError(
+        f"the .npz holds {sorted(archive.names)}, not {sorted(_OURS)} "
+        f"or qiskit-addon-sqd's {sorted(_SQD)}"
+    )
+
+
+def _saved_norm(archive: _Archive) -> float:
+    norm = archive.array("norm") if "norm" in archive.names else np.zeros(0)
+    if norm.shape != () or norm.dtype.kind != "f" or not norm > 0:
+        raise ValueError("'norm' must be one positive number")
+    return float(norm)
+
+
+def _packed_terms(archive: _Archive, options: Options) -> Terms:
+    n_qubits, shape = archive.integer("n"), archive.shape("bits")
+    if len(shape) != 2 or shape[1] != -(-n_qubits // 8):
+        raise ValueError(f"'bits' of shape {shape} is not {n_qubits} columns packed by np.packbits")
+    check_size(n_qubits, shape[0])
+    if shape[0] == 0:
+        raise ValueError(NO_TERMS)
+    packed = archive.array("bits")
+    if packed.dtype != np.uint8:
+        raise ValueError(f"'bits' must be uint8, not {packed.dtype}")
+    if (packed[:, -1] & ((1 << (-n_qubits % 8)) - 1)).any():
+        raise ValueError(f"'bits' has ones beyond its {n_qubits} columns")
+    rows = bits.from_bytes(packed)
+    rows = bits.reverse(rows, n_qubits) if options.bit_order == "little" else rows
+    return Terms(n_qubits, rows, archive.array("amplitudes"))

@@ -1,0 +1,42 @@
+"""What every reader is given, and what it gives back."""
+
+from typing import NamedTuple
+
+from sparse_prep_bloqs._util.checks import check_choice, check_int, check_real
+from sparse_prep_bloqs.states.fermions import SPIN_ORDERS
+from sparse_prep_bloqs.states.terms import BIT_ORDERS, Terms
+
+
+class Options(NamedTuple):
+    """The arguments of `SparseState.load`."""
+
+    n_qubits: int | None = None
+    bit_order: str = "big"
+    spin_order: str = "blocked"
+    cutoff: float = 0.0
+    root: int | None = None
+
+    def check(self) -> None:
+        check_choice("bit_order", self.bit_order, BIT_ORDERS)
+        check_choice("spin_order", self.spin_order, SPIN_ORDERS)
+        if not check_real("cutoff", self.cutoff) >= 0:
+            raise ValueError(f"cutoff must be zero or more, not {self.cutoff}")
+        if self.n_qubits is not None:
+            check_int("n_qubits", self.n_qubits, 1)
+        if self.root is not None:
+            check_int("root", self.root, 0)
+
+
+class Contents(NamedTuple):
+    """A file's terms, in the bit or spin order asked for.
+
+    Attributes:
+        saved_norm: Given if the amplitudes were saved normalised, and must come back bit for bit.
+        bit_order: Given if the file states its own.
+    """
+
+    terms: Terms
+    format: str
+    determinants: bool
+    saved_norm: float | None = None
+    bit_order: str | None = None

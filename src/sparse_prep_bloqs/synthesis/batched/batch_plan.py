@@ -1,0 +1,282 @@
+"""Algorithms 1 and 3 of arXiv:2601.09388, and the isometry of Malvetti et al.
+
+All three move rows into the address qubits a batch at a time, and differ only in how a batch is
+cleared. docs/paper.md lists where they depart from the printed pseudo-code.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from sparse_prep_bloqs._util import bits, lanes
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs._util.jit import in_parallel, signed, thread_count
+from sparse_prep_bloqs._util.progress import progress
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, total, walk
+
+from .tableau_kernels import EXTRA_COLUMNS, Steps, advance, catch_up, read_rows, store_rows
+
+_STEPS_PER_ROUND = 4096
+_BLOCKS_WORTH_THREADS = 4
+
+
+@frozen(eq=False)
+class BatchedPlan(Digested):
+    """A circuit that takes row i to |addresses[i]>|0>. `Steps` explains the arrays.
+
+    Attributes:
+        method: "unrestricted", "restricted" or "malvetti".
+        n_columns: The qubits acted on. Algorithm 3 has one more than the state, which starts as 1.
+        n_regular: Steps before the last batch. That batch may first move its rows on to addresses
+            that no other row occupies.
+        last_restricted: Whether the last batch has to spare the addresses above its own.
+    """
+
+    method: str
+    n_columns: int
+    address_bits: int
+    batch_size: int
+    n_regular: int
+    last_restricted: bool
+    keys: Array
+    pivots: Array
+    masks: Array
+    helpers: Array
+    addresses: Array
+
+    @property
+    def n_qubits(self) -> int:
+        return self.n_columns - (self.method == "restricted")
+
+    @property
+    def n_steps(self) -> int:
+        return len(self.keys)
+
+    @cached_property
+    def n_helpers(self) -> int:
+        return int(np.count_nonzero(self.helpers[:, 0] >= 0))
+
+    def batch(self, start: int) -> range:
+        return range(start, min(start + self.batch_size, self.n_steps))
+
+    def is_restricted(self, start: int) -> bool:
+        return self.method != "unrestricted" if start < self.n_regular else self.last_restricted
+
+    def detour(self, step: int) -> int:
+        """The address bits that move a row of the last batch on to a free address."""
+        return int(self.keys[step]) ^ step if step >= self.n_regular else 0
+
+    def walk(self, controlled: bool) -> Walk:
+        """All iterations together. Malvetti's leave the last address bit to a Toffoli."""
+        if self.method == "malvetti":
+            width = max(self.address_bits - 1, 0)
+            return _aligned_walks(width, self.keys >> 1, 1, True, controlled)
+        starts = self.keys[: self.n_regular : self.batch_size]
+        restricted = self.method == "restricted"
+        regular = _aligned_walks(self.address_bits, starts, self.batch_size, restricted, controlled)
+        last_keys = tuple(self.keys[self.n_regular :].tolist())
+        last = walk(self.address_bits, last_keys, self.last_restricted, controlled)
+        return total([(regular, 1), (last, 1)])
+
+    def toffolis(self, controlled: bool = False) -> int:
+        iterations = self.walk(controlled)
+        lone = self.n_helpers * (1 + controlled)
+        if self.method == "malvetti" and self.address_bits:
+            lone += self.n_steps - iterations.bare
+        return iterations.toffolis + lone
+
+    def ancillas(self, controlled: bool = False) -> int:
+        flags = max(self.walk(controlled).ancillas, int(controlled and self.n_helpers > 0))
+        return flags + self.n_columns - self.n_qubits
+
+    def leaf_words(self, words: list[int]) -> list[int]:
+        """For Algorithm 3: the sign word to pay at each step, so that row i pays words[i].
+
+        The sign paid at an address also falls on every later row that passes it just then. This
+        replays the preparation on all rows, a column to an integer, to find those.
+        """
+        n_terms, width = self.n_steps, self.address_bits
+        table = np.zeros((self.n_columns, n_terms), np.uint8)
+        table[:width] = bits.unpack(bits.from_uints(self.keys, width), width).T
+        columns = [int.from_bytes(np.packbits(c, bitorder="little"), "little") for c in table]
+        passers: list[list[int]] = [[] for _ in range(n_terms)]
+        for start in reversed(range(0, n_terms, self.batch_size)):
+            for step in self.batch(start):
+                hit = (1 << n_terms) - 1
+                for column in range(width):
+                    wanted = step >> (width - 1 - column) & 1
+                    hit &= columns[column] if wanted else ~columns[column]
+                columns[self.pivots[step]] ^= hit
+                hit ^= 1 << step
+                while hit:
+                    passers[step].append(hit.bit_length() - 1)
+                    hit ^= 1 << passers[step][-1]
+            for step in reversed(self.batch(start)):
+                pivot, (u, v, value) = self.pivots[step], self.helpers[step]
+                for column in bits.columns_of(self.masks[step]):
+                    columns[column] ^= columns[pivot]
+                if u >= 0:
+                    columns[pivot] ^= columns[u] & (columns[v] if value else ~columns[v])
+        paid = [words[row] for row in np.argsort(self.addresses)]
+        for step in range(n_terms):
+            for later in passers[step]:
+                paid[later] ^= paid[step]
+        return paid
+
+
+def _aligned_walks(
+    width: int, starts: Array, size: int, restricted: bool, controlled: bool
+) -> Walk:
+    """Aligned windows cost the same if their starts have the same weight and first bit."""
+    kinds = 2 * np.bitwise_count(starts) + (starts >> max(width - 1, 0))
+    _, first, counts = np.unique(kinds, return_index=True, return_counts=True)
+    return total(
+        (walk(width, range(start, start + size), restricted, controlled), count)
+        for start, count in zip(starts[first].tolist(), counts.tolist(), strict=True)
+    )
+
+
+def batch_size(method: str, n_qubits: int, address_bits: int) -> int:
+    """The paper's m: the largest power of two that fits beside the address."""
+    if method == "malvetti":
+        return 1
+    return 1 << min(max(n_qubits - address_bits, 1).bit_length() - 1, address_bits)
+
+
+def _in_subspace(rows: Array, n_qubits: int, address_bits: int) -> Array:
+    return np.logical_not((rows & bits.span(address_bits, n_qubits, n_qubits)).any(axis=1))
+
+
+def toffoli_floor(method: str, rows: Array, n_qubits: int) -> int:
+    """Toffolis that the method will spend at least, found in linear time.
+
+    Algorithm 1 can clear a row by luck, without a visit. Its floor assumes that this befalls under
+    half the rows, and is not used for small states, where it happens and synthesis is instant.
+    """
+    width = bits.ceil_log2(len(rows))
+    n_moved = len(rows)
+    if method != "restricted":
+        n_moved -= int(_in_subspace(rows, n_qubits, width).sum())
+    if method == "malvetti":
+        return n_moved * max(width - 1, 0)
+    if method == "unrestricted":
+        n_moved = n_moved // 2 if len(rows) > 1024 else 0
+    size = batch_size(method, n_qubits, width)
+    starts = np.arange(n_moved // size) * size
+    return _aligned_walks(width, starts, size, method == "restricted", False).toffolis
+
+
+def plan_batched(
+    method: str, rows: Array, n_qubits: int, address_bits: int | None = None
+) -> BatchedPlan:
+    n_terms = len(rows)
+    width = bits.ceil_log2(n_terms) if address_bits is None else address_bits
+    size = batch_size(method, n_qubits, width)
+    n_columns = n_qubits
+    keys = np.arange(n_terms)
+    if method == "restricted":
+        # A column of ones keeps every row out of the subspace until its own visit.
+        n_columns += 1
+        extended = np.tile(bits.span(n_qubits, n_columns, n_columns), (n_terms, 1))
+        extended[:, : rows.shape[1]] |= rows
+        rows = extended
+    elif method == "malvetti":
+        keys = np.setdiff1d(keys, bits.leading(rows[_in_subspace(rows, n_qubits, width)], width))
+    steps = Steps(
+        n_columns,
+        width,
+        bits.ceil_log2(size),
+        method != "unrestricted",
+        keys,
+        pivots=np.zeros(n_terms, np.int64),
+        masks=np.zeros(rows.shape, np.int64),
+        helpers=np.full((n_terms, 3), -1, np.int32),
+    )
+    time, moved, strays, stray_rows = _search(rows, steps)
+
+    n_steps = len(moved)
+    n_regular = n_steps if method == "malvetti" else time // 2 // size * size
+    addresses = np.empty(n_terms, np.int64)
+    addresses[strays] = bits.leading(stray_rows, width)
+    keys = keys[:n_steps].copy()
+    free = np.setdiff1d(np.arange(n_regular, n_terms), addresses[strays], assume_unique=True)
+    keys[n_regular:] = free[: n_steps - n_regular]
+    addresses[moved] = keys
+    addresses.flags.writeable = False
+    return BatchedPlan(
+        method,
+        n_columns,
+        width,
+        size,
+        n_regular,
+        steps.restricted or len(strays) > 0,
+        keys,
+        steps.pivots[:n_steps],
+        steps.masks[:n_steps].view(np.uint64),
+        steps.helpers[:n_steps],
+        addresses,
+    )
+
+
+def _search(rows: Array, steps: Steps) -> tuple[int, Array, Array, Array]:
+    """Fill `steps`. Returns the end time, each step's row, and the unmoved rows and their bits."""
+    n_terms = len(rows)
+    rest = signed(bits.span(steps.address_bits, steps.n_columns, steps.n_columns)).copy()
+    per_round = max(_STEPS_PER_ROUND, 1 << steps.batch_bits)
+    moved = np.zeros(n_terms, np.int64)
+    tableau = _Tableau(rows, np.arange(n_terms), 0, steps)
+    t = cursor = 0
+    with progress("isometry", n_terms) as report:
+        while True:
+            time, cursor = advance(
+                tableau.table, tableau.clocks, cursor, t, t + per_round, rest, steps, moved
+            )
+            taken = moved[t : (time + 1) // 2]
+            tableau.live[taken] = False
+            taken[:] = tableau.names[taken]
+            tableau.catch_up(time)
+            report(len(taken))
+            if time < 2 * (t + per_round):
+                return time, moved[: t + len(taken)], *tableau.remaining(cursor)
+            t += per_round
+            if _worth_compacting(n_terms - t, len(tableau.names)):
+                names, rows = tableau.remaining(cursor)
+                tableau, cursor = _Tableau(rows, names, time, steps), 0
+
+
+def _worth_compacting(n_live: int, n_stored: int) -> bool:
+    """Rebuilding costs about as much as carrying the dead rows through some thousand steps."""
+    return n_live < n_stored * (0.9 if n_live > 200_000 else 0.7)
+
+
+class _Tableau:
+    """The rows not yet moved; `names` gives the place that each has in the state."""
+
+    def __init__(self, rows: Array, names: Array, time: int, steps: Steps) -> None:
+        n_blocks = -(-len(rows) // lanes.ROWS)
+        self.table = lanes.aligned_zeros(n_blocks * (steps.n_columns + EXTRA_COLUMNS) * lanes.WORDS)
+        store_rows(signed(rows), steps.n_columns, self.table)
+        self.clocks = np.full(n_blocks, time)
+        self.live = np.ones(len(rows), bool)
+        self.names = names
+        self.steps = steps
+
+    def catch_up(self, time: int) -> None:
+        def run(bounds: tuple[int, int]) -> None:
+            catch_up(self.table, self.clocks, *bounds, time, self.steps)
+
+        if len(self.clocks) < _BLOCKS_WORTH_THREADS:
+            run((0, len(self.clocks)))
+        else:
+            edges = np.linspace(0, len(self.clocks), 4 * thread_count() + 1, dtype=int).tolist()
+            in_parallel(run, zip(edges[:-1], edges[1:], strict=True))
+
+    def remaining(self, cursor: int) -> tuple[Array, Array]:
+        """The names and bits of the live rows, starting at the cursor."""
+        places = np.flatnonzero(self.live)
+        places = np.roll(places, -int(np.searchsorted(places, cursor)))
+        rows = np.zeros((len(places), self.steps.masks.shape[1]), np.int64)
+        read_rows(self.table, self.steps.n_columns, places, rows)
+        return self.names[places], rows.view(np.uint64)

@@ -1,0 +1,141 @@
+"""Dense state preparation: a lookup and a rotation per address bit, then one for the phases."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+from attrs import evolve, frozen
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, Stage, cheapest
+from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
+
+from . import angles
+
+
+def adder_toffolis(adder_bits: int) -> int:
+    """The Ands, and the ancillas, of adding into the top `adder_bits` of the phase gradient."""
+    return max(adder_bits - 2, 0)
+
+
+def used_bits(values: Array, others: Iterable[int] = ()) -> tuple[int, int]:
+    """How many low bits are zero in all values, and how many bits above those are in use."""
+    union = int(np.bitwise_or.reduce(values))
+    for value in others:
+        union |= value
+    shift = max((union & -union).bit_length() - 1, 0)
+    return shift, (union >> shift).bit_length()
+
+
+@frozen(eq=False)
+class Level(Digested):
+    """Look up an angle by the address bits so far, and turn by it.
+
+    Attributes:
+        kind: "split" turns the next qubit from |0> by the angle. "centred" turns it back from |+>,
+            so that a zero entry is an even split. "phase" gives the address that phase.
+        adder_bits: An entry x stands for x / 2^adder_bits turns.
+    """
+
+    kind: str
+    table: Table
+    adder_bits: int
+
+    @classmethod
+    def of(
+        cls,
+        kind: str,
+        address_bits: int,
+        values: Array,
+        phase_bits: int,
+        restricted: bool = False,
+        patches: tuple[tuple[int, int], ...] = (),
+    ) -> "Level":
+        """A level that neither loads nor adds the bits that are zero in every angle."""
+        shift, width = used_bits(values, (value for _, value in patches))
+        keys = tuple(key for key, _ in patches)
+        shape = TableShape(address_bits, len(values) if width else 0, width, 1, restricted, keys)
+        narrow = np.empty(shape.n_entries, np.min_scalar_type((1 << width) - 1))
+        np.right_shift(values[: shape.n_entries], shift, out=narrow, casting="unsafe")
+        table = Table(shape, narrow, tuple(value >> shift for _, value in patches))
+        return cls(kind, table, phase_bits - shift if width else 0)
+
+    @property
+    def outcome_bits(self) -> int:
+        """The junk and the angle are measured, but a constant angle is simply unloaded."""
+        shape = self.table.shape
+        return shape.junk_bits + shape.width if shape.address_bits else 0
+
+    def with_blocks(self, n_blocks: int) -> "Level":
+        shape = evolve(self.table.shape, n_blocks=n_blocks)
+        return evolve(self, table=evolve(self.table, shape=shape))
+
+    def options(self, max_block_bits: int, held: int | None) -> Stage:
+        """The block counts worth having. Qubits exclude the phase gradient.
+
+        Args:
+            held: The width of a register that is prepared in place; None if each qubit is
+                allocated just before its rotation.
+        """
+        shape = self.table.shape
+        before = shape.address_bits if held is None else held
+        after = before + (held is None and self.kind != "phase")
+        return _options(shape, self.adder_bits, max_block_bits, before, after)
+
+    def turns(self, phase_bits: int) -> Array:
+        x = self.table.live_values() << (phase_bits - self.adder_bits)
+        return (1 << (phase_bits - 3)) - x if self.kind == "centred" else x
+
+
+@lru_cache(maxsize=1 << 14)
+def _options(shape: TableShape, adder_bits: int, max_bits: int, before: int, after: int) -> Stage:
+    adder = adder_toffolis(adder_bits)
+    options = []
+    for block_bits in range(min(max_bits, bits.ceil_log2(max(shape.n_entries, 1))) + 1):
+        blocked = evolve(shape, n_blocks=1 << block_bits)
+        qubits = max(before + blocked.workspace, after + shape.width + adder)
+        options.append(Option(blocked.toffolis + adder, qubits, blocked.n_blocks))
+    return cheapest(options)
+
+
+@frozen(eq=False)
+class DensePlan(Digested):
+    address_bits: int
+    phase_bits: int
+    levels: tuple[Level, ...]
+
+    @classmethod
+    def of(cls, tree: angles.AngleTree, phase_bits: int) -> "DensePlan":
+        """Every angle rounded, and loaded by plain QROM."""
+        tables = [("split", turns) for turns in tree.turns]
+        if tree.phases is not None:
+            tables.append(("phase", tree.phases))
+        levels = (
+            Level.of(kind, depth, angles.rounded(turns, phase_bits), phase_bits)
+            for depth, (kind, turns) in enumerate(tables)
+        )
+        return cls(len(tree.turns), phase_bits, tuple(levels))
+
+    @property
+    def outcome_bits(self) -> int:
+        return sum(level.outcome_bits for level in self.levels)
+
+    def stages(self, max_block_bits: int, held: int | None = None) -> list[Stage]:
+        return [level.options(max_block_bits, held) for level in self.levels]
+
+    def with_blocks(self, chosen: Iterable[Option]) -> "DensePlan":
+        pairs = zip(self.levels, chosen, strict=True)
+        return evolve(self, levels=tuple(level.with_blocks(o.choice) for level, o in pairs))
+
+    def amplitudes(self) -> Array:
+        """The vector that the circuit makes, read from its tables."""
+        made = np.ones(1)
+        for level in self.levels:
+            x = level.turns(self.phase_bits)
+            if level.kind == "phase":
+                made = made * angles.phase_factors(x, self.phase_bits)
+            else:
+                made = angles.split(made, x & ((1 << self.phase_bits) - 1), self.phase_bits)
+        return made

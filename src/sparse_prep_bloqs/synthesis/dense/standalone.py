@@ -1,0 +1,48 @@
+"""Planning a dense preparation that stands alone."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.checks import check_int
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.states.terms import as_amplitudes
+from sparse_prep_bloqs.synthesis.planning.request import Request
+from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, choose
+
+from .angles import AngleTree
+from .levels import DensePlan
+from .owed_signs import OwedSigns, fix_options
+
+
+def plan_dense(
+    amplitudes: Any,
+    error: float | None,
+    phase_bitsize: int | None,
+    max_qubits: int | None,
+    max_log_block_size: int | None,
+) -> tuple[DensePlan, OwedSigns, int]:
+    """The plan, the signs that it owes, and the r of their fix."""
+    given = as_amplitudes(amplitudes)
+    if given.ndim != 1 or len(given) < 2:
+        raise ValueError(
+            f"amplitudes must be a list of two numbers or more, not shape {given.shape}"
+        )
+    size, width = len(given), bits.ceil_log2(len(given))
+    state = SparseState.from_arrays(np.arange(size), given, width)
+    request = Request(state, error, phase_bitsize, max_log_block_size)
+    vector = np.zeros(size, state._amplitudes.dtype)
+    vector[bits.leading(state._rows, width)] = state._amplitudes
+    tree = AngleTree(vector, width)
+    plan = DensePlan.of(tree, request.precision(tree)[0])
+    fix = fix_options(size, request.max_block_bits, width) if plan.outcome_bits else (Option(0, 0),)
+    stages = [*plan.stages(request.max_block_bits), fix]
+    budget = math.inf if max_qubits is None else check_int("max_qubits", max_qubits, 0)
+    chosen = choose(stages, budget - plan.phase_bits)
+    if chosen is None:
+        least = plan.phase_bits + max(stage[-1].qubits for stage in stages)
+        raise ValueError(f"max_qubits={max_qubits} is too small: it takes at least {least} qubits")
+    plan = plan.with_blocks(chosen[:-1])
+    return plan, OwedSigns(plan.levels, width, range(size)), chosen[-1].choice

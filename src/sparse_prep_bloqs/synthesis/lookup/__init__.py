@@ -1,0 +1,1 @@
+"""The lookup method: rows loaded from a table."""

@@ -1,0 +1,133 @@
+"""Pricing the methods that prepare a dense state and then apply an isometry."""
+
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched, toffoli_floor
+from sparse_prep_bloqs.synthesis.dense import angles
+from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
+from sparse_prep_bloqs.synthesis.dense.owed_signs import fix_options
+from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan, plan_tree
+
+from .finished_plan import DENSE, ISOMETRY, SIGN_FIX, IsometryPlan
+from .request import Offer, Request
+from .stage_costs import Option, Stage, choose
+
+
+class _Variant(NamedTuple):
+    """One way to pay the signs: at the isometry's leaves (`fused`), or by a separate fix."""
+
+    fused: bool
+    dense: DensePlan
+    error: float
+    stages: list[Stage]  # the levels, the sign fix, the isometry
+
+
+class IsometryCandidate:
+    def __init__(self, request: Request, method: str) -> None:
+        self.request, self.method = request, method
+        self.state = request.state
+        self.address_bits = bits.ceil_log2(self.state.n_terms)
+        # A lone term needs only the X gates of the tree's affine step, whatever the method.
+        self.is_tree = method == "tree" or self.state.n_terms == 1
+
+    @cached_property
+    def toffoli_floor(self) -> int:
+        if self.is_tree:
+            return 0
+        return toffoli_floor(self.method, self.state._rows, self.state.n_qubits)
+
+    @cached_property
+    def isometry(self) -> BatchedPlan | TreePlan:
+        if self.is_tree:
+            return plan_tree(*self.request.reduction)
+        return plan_batched(self.method, self.state._rows, self.state.n_qubits)
+
+    @cached_property
+    def n_fixed(self) -> int:
+        if self.request.unitary:
+            return 1 << self.address_bits
+        return int(self.isometry.addresses.max()) + 1
+
+    def _dense_plans(self) -> tuple[DensePlan, DensePlan, float]:
+        """The dense state with the signs of a real state, the same without them, and the error."""
+        if self.state.n_terms == 1 and not self.request.unitary:
+            empty = DensePlan(0, self.request.phase_bits or angles.MIN_PHASE_BITS, ())
+            return empty, empty, 0.0
+        addresses = self.isometry.addresses
+        vector = np.zeros(int(addresses.max()) + 1, self.state._amplitudes.dtype)
+        vector[addresses] = self.state._amplitudes
+        tree = angles.AngleTree(vector, self.address_bits)
+        phase_bits, error = self.request.precision(tree)
+        with_signs = DensePlan.of(tree, phase_bits)
+        if tree.phases is not None:
+            return with_signs, with_signs, error
+        # Reflect the last angles, as rounded, into the first quadrant: the error stays the same.
+        half = 1 << (phase_bits - 1)
+        x = angles.rounded(tree.turns[-1], phase_bits) & (half - 1)
+        last = Level.of("split", self.address_bits - 1, np.minimum(x, half - x), phase_bits)
+        levels = (*with_signs.levels[:-1], last)
+        return with_signs, DensePlan(self.address_bits, phase_bits, levels), error
+
+    @cached_property
+    def _variants(self) -> list[_Variant]:
+        request, isometry, n_qubits = self.request, self.isometry, self.state.n_qubits
+        held = n_qubits if request.unitary else None
+        with_signs, without_signs, error = self._dense_plans()
+        if isinstance(isometry, BatchedPlan):
+            ways = [self.method == "restricted"]
+        else:
+            ways = [False] if request.unitary or self.address_bits == 0 else [False, True]
+        variants = []
+        for fused in ways:
+            dense = without_signs if fused else with_signs
+            fix: Stage = (Option(0, 0),)
+            if not fused and dense.outcome_bits:
+                fix = fix_options(self.n_fixed, request.max_block_bits, held or self.address_bits)
+            if isinstance(isometry, BatchedPlan):
+                toffolis, ancillas = isometry.toffolis(), isometry.ancillas()
+            else:
+                toffolis, ancillas = isometry.cost(isometry.tree.root, fused)
+            last = (Option(toffolis, n_qubits + ancillas),)
+            stages = [*dense.stages(request.max_block_bits, held), fix, last]
+            variants.append(_Variant(fused, dense, error, stages))
+        return variants
+
+    def offers(self, max_qubits: float) -> list[Offer]:
+        if max_qubits < self.state.n_qubits + (self.request.phase_bits or angles.MIN_PHASE_BITS):
+            return []
+        offers = []
+        for variant in self._variants:
+            if chosen := choose(variant.stages, max_qubits - variant.dense.phase_bits):
+                toffolis = sum(option.toffolis for option in chosen)
+                qubits = variant.dense.phase_bits + max(option.qubits for option in chosen)
+                build = partial(self._build, variant, chosen, qubits)
+                offers.append(Offer(toffolis, qubits, self.method, build))
+        return offers
+
+    def _build(self, variant: _Variant, chosen: list[Option], qubits: int) -> IsometryPlan:
+        *levels, fix, isometry = chosen
+        amplitudes = self.state._amplitudes
+        negative = None
+        if variant.fused:
+            negative = amplitudes < 0 if self.state.is_real else np.zeros(len(amplitudes), bool)
+        return IsometryPlan(
+            method=self.method,
+            state=self.state,
+            dense=variant.dense.with_blocks(levels),
+            addresses=self.isometry.addresses,
+            negative=negative,
+            error=variant.error,
+            qubits=qubits,
+            stages=(
+                (DENSE, sum(level.toffolis for level in levels)),
+                (SIGN_FIX, fix.toffolis),
+                (ISOMETRY, isometry.toffolis),
+            ),
+            isometry=self.isometry,
+            fix_block_bits=fix.choice if variant.dense.outcome_bits and not variant.fused else None,
+            n_fixed=self.n_fixed,
+        )

@@ -1,0 +1,82 @@
+"""What the caller asks of the planner, and what a method answers."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.checks import check_int, check_real
+from sparse_prep_bloqs.states.state import SparseState, check_state
+from sparse_prep_bloqs.synthesis.dense.angles import MAX_PHASE_BITS, MIN_PHASE_BITS, AngleTree
+from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan, reduce_rank
+
+from .finished_plan import Plan
+
+DEFAULT_ERROR = 1e-3
+MIN_ERROR = 1e-12
+_NO_BLOCK_LIMIT = 30
+
+
+class Request:
+    """A state and the checked options, apart from the method and the budget.
+
+    Attributes:
+        error: The distance allowed; unused if `phase_bits` is given.
+        unitary: Whether the circuit must be right on all inputs.
+    """
+
+    def __init__(
+        self,
+        state: SparseState,
+        error: float | None = None,
+        phase_bitsize: int | None = None,
+        max_log_block_size: int | None = None,
+        unitary: bool = False,
+    ) -> None:
+        check_state(state)
+        if error is not None and phase_bitsize is not None:
+            raise ValueError("give either error or phase_bitsize, not both")
+        self.state = state
+        self.unitary = unitary
+        self.error = DEFAULT_ERROR if error is None else check_real("error", error)
+        if not MIN_ERROR <= self.error < 1:
+            raise ValueError(f"error must be at least {MIN_ERROR} and below 1, not {error}")
+        self.phase_bits = None
+        if phase_bitsize is not None:
+            self.phase_bits = check_int(
+                "phase_bitsize", phase_bitsize, MIN_PHASE_BITS, MAX_PHASE_BITS
+            )
+        self.max_block_bits = _NO_BLOCK_LIMIT
+        if max_log_block_size is not None:
+            given = check_int("max_log_block_size", max_log_block_size, 0)
+            self.max_block_bits = min(given, _NO_BLOCK_LIMIT)
+
+    @cached_property
+    def reduction(self) -> tuple[AffinePlan, Array]:
+        return reduce_rank(self.state._rows, self.state.n_qubits)
+
+    def precision(self, tree: AngleTree) -> tuple[int, float]:
+        """The bits per angle, and the exact error of rounding to them."""
+        if self.phase_bits is None:
+            return tree.least_phase_bits(self.error)
+        return self.phase_bits, tree.error(self.phase_bits)
+
+
+class Offer(NamedTuple):
+    """The exact cost of a circuit that is not built yet."""
+
+    toffolis: int
+    qubits: int
+    method: str
+    build: Callable[[], Plan]
+
+
+class Candidate(Protocol):
+    """A family of circuits that does not depend on the budget, and is worked out on demand."""
+
+    @property
+    def toffoli_floor(self) -> int:
+        """A cheap lower bound on every offer."""
+
+    def offers(self, max_qubits: float) -> list[Offer]:
+        """The members worth considering within the budget."""

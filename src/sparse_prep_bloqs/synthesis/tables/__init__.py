@@ -1,0 +1,1 @@
+"""The shapes and costs of unary iteration and of table lookups."""

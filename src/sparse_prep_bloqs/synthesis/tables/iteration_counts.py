@@ -1,0 +1,77 @@
+"""Counts of partial unary iteration (Algorithm 2 of arXiv:2601.09388), without building it."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util.bits import Array
+
+
+class Walk(NamedTuple):
+    """The gates that visit some addresses, apart from what is done at each.
+
+    Attributes:
+        forks: Nodes under a flag that visit both children: an And, a CNOT and an And†.
+        lefts: Nodes under a flag that test for a zero and go left.
+        rights: Nodes under a flag that test for a one and go right.
+        nots: X gates, which let an address qubit be the first flag.
+        ancillas: The most flags held at once.
+        bare: Addresses reached with no flag at all; at most one per iteration.
+    """
+
+    forks: int = 0
+    lefts: int = 0
+    rights: int = 0
+    nots: int = 0
+    ancillas: int = 0
+    bare: int = 0
+
+    @property
+    def toffolis(self) -> int:
+        return self.forks + self.lefts + self.rights
+
+
+def total(walks: Iterable[tuple[Walk, int]]) -> Walk:
+    """Walks run one after another, each the given number of times."""
+    result = Walk()
+    for one, times in walks:
+        summed = Walk(*(a + times * b for a, b in zip(result, one, strict=True)))
+        result = summed._replace(ancillas=max(result.ancillas, one.ancillas))
+    return result
+
+
+def halves(keys: Sequence[int], bit: int) -> tuple[Sequence[int], Sequence[int]]:
+    """Sorted keys that agree above `bit`, split by that bit."""
+    middle = bisect_left(keys, (keys[0] >> bit | 1) << bit)
+    return keys[:middle], keys[middle:]
+
+
+@lru_cache(maxsize=1 << 16)
+def walk(width: int, keys: range | tuple[int, ...], restricted: bool, controlled: bool) -> Walk:
+    """The iteration over the sorted `keys` of a `width`-bit address."""
+    if not keys:
+        return Walk()
+    if width == 0:
+        return Walk(bare=not controlled)
+    if controlled and len(keys) == 1 << width:
+        return Walk(forks=len(keys) - 1, ancillas=width)
+    left, right = halves(keys, width - 1)
+    if not right and not restricted:
+        return walk(width - 1, keys, restricted, controlled)
+    below = total((walk(width - 1, half, restricted, True), 1) for half in (left, right))
+    if not controlled:
+        return below._replace(nots=2 if left else 0)
+    node = Walk(forks=bool(left and right), lefts=not right, rights=not left)
+    return total([(below, 1), (node, 1)])._replace(ancillas=below.ancillas + 1)
+
+
+def reached(width: int, keys: range, addresses: Array) -> Array:
+    """The key at which an unrestricted iteration acts on each address, or -1: the paper's g."""
+    node = np.zeros_like(addresses)
+    for bit in reversed(range(width)):
+        step = addresses & 1 << bit
+        node = node | np.where(node + step < keys.stop, step, 0)
+    return np.where(node >= keys.start, node, -1)

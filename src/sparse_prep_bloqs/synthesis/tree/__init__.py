@@ -1,0 +1,1 @@
+"""Affine reduction, parity trees, and the tree isometry."""

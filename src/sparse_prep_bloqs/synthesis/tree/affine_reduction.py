@@ -1,0 +1,86 @@
+"""Affine rank reduction: the fewest columns that determine all others."""
+
+import numpy as np
+from attrs import frozen
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs._util.jit import (
+    bit_at,
+    column_bit,
+    first_column,
+    kernel,
+    last_column,
+    signed,
+)
+
+
+@frozen(eq=False)
+class AffinePlan(Digested):
+    """Every row x is offset + sum_j x[pivots[j]] * (e_pivots[j] + fanouts[j]) over GF(2).
+
+    `fanouts` and `offset` are zero on the pivot columns, which ascend.
+    """
+
+    n_qubits: int
+    pivots: Array
+    fanouts: Array
+    offset: Array
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots)
+
+
+def reduce_rank(rows: Array, n_qubits: int) -> tuple[AffinePlan, Array]:
+    """The plan, and the rows cut down to its pivot columns."""
+    basis = np.zeros((min(len(rows), n_qubits + 1), rows.shape[1]), np.int64)
+    slots = np.full(n_qubits, -1)
+    _echelon_basis(signed(rows), basis, slots)
+    pivots = np.flatnonzero(slots >= 0)
+    vectors = basis[slots[pivots]].view(np.uint64)
+    first = bits.unpack(rows[:1], n_qubits)[0]
+    offset = rows[0] ^ np.bitwise_xor.reduce(vectors[first[pivots] == 1], axis=0)
+    plan = AffinePlan(n_qubits, pivots, vectors & bits.pack((slots < 0)[None]), offset)
+    if plan.rank == n_qubits:
+        return plan, rows
+    reduced = np.zeros((len(rows), bits.n_words(plan.rank)), np.int64)
+    _gather_columns(signed(rows), pivots, reduced)
+    return plan, reduced.view(np.uint64)
+
+
+@kernel
+def _echelon_basis(rows: Array, basis: Array, slots: Array) -> None:
+    """The reduced echelon basis of the rows minus the first; slots[c] is pivot c's vector."""
+    words = rows.shape[1]
+    pivots = np.zeros(words, np.int64)
+    rank = 0
+    for i in range(1, len(rows)):
+        if rank == len(slots):
+            return
+        for w in range(words):
+            basis[rank, w] = rows[i, w] ^ rows[0, w]
+        for w in range(words):
+            word = (rows[i, w] ^ rows[0, w]) & pivots[w]
+            while word:
+                slot = slots[64 * w + last_column(word)]
+                for k in range(w, words):
+                    basis[rank, k] ^= basis[slot, k]
+                word &= word - 1
+        pivot = first_column(basis[rank], basis[rank])
+        if pivot >= 0:
+            for slot in range(rank):
+                if bit_at(basis[slot, pivot >> 6], pivot):
+                    for k in range(pivot >> 6, words):
+                        basis[slot, k] ^= basis[rank, k]
+            pivots[pivot >> 6] |= column_bit(pivot)
+            slots[pivot] = rank
+            rank += 1
+
+
+@kernel
+def _gather_columns(rows: Array, columns: Array, out: Array) -> None:
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            out[i, j >> 6] |= bit_at(rows[i, columns[j] >> 6], columns[j]) << (63 - (j & 63))

@@ -1,0 +1,89 @@
+"""Ways out for a node of the tree isometry that no parity splits evenly enough.
+
+Symmetric sets can be such: every parity splits the 126 nine-bit strings of weight 4 at best
+60 to 66, where 64 would fit.
+"""
+
+import random
+
+import numpy as np
+from attrs import frozen
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, walk
+
+from .parity_tree import DEPTH, KIND, STUCK, ParityTree, Rule, Span, grow_subtree
+
+
+@frozen(eq=False)
+class Twist(Digested):
+    """Under the node's flag, add the product of two parities to an address column.
+
+    That breaks the rows' symmetry for one Toffoli, or two if there is a flag. The last column of
+    each factor is in neither the other factor nor the target.
+    """
+
+    span: Span
+    target: int
+    factors: tuple[tuple[int, ...], ...]
+
+
+@frozen(eq=False)
+class Fallback(Digested):
+    """Malvetti steps on the node's unused `columns`, which always succeed."""
+
+    span: Span
+    depth: int
+    columns: tuple[int, ...]
+    steps: BatchedPlan
+
+    @property
+    def keys(self) -> tuple[int, ...]:
+        return tuple(sorted(self.steps.addresses.tolist()))
+
+    def sign_walk(self, flagged: bool) -> Walk:
+        return walk(self.steps.address_bits, self.keys, True, flagged)
+
+
+def unstick(
+    tree: ParityTree, rule: Rule, twist_attempts: int
+) -> tuple[tuple[Twist, ...], tuple[Fallback, ...]]:
+    """Finish the tree in place. A twisted node's rows are replaced by what the twist makes them."""
+    twists, fallbacks = [], []
+    waiting = tree.spans(STUCK)
+    while waiting:
+        span = waiting.pop()
+        columns = tree.unused_columns(span, rule.n_columns)
+        tries = range(twist_attempts if len(columns) > 2 else 0)
+        twist = next(filter(None, (_try_twist(tree, rule, span, columns, k) for k in tries)), None)
+        if twist:
+            twists.append(twist)
+            waiting += tree.spans(STUCK, span)
+            continue
+        depth = int(tree.nodes[span.node, DEPTH])
+        table = bits.unpack(tree.rows[span.start :][: span.size], rule.n_columns)[:, columns]
+        steps = plan_batched("malvetti", bits.pack(table), len(columns), rule.address_bits - depth)
+        fallbacks.append(Fallback(span, depth, tuple(columns), steps))
+    return tuple(twists), tuple(fallbacks)
+
+
+def _try_twist(
+    tree: ParityTree, rule: Rule, span: Span, columns: list[int], seed: int
+) -> Twist | None:
+    rng = random.Random(seed)
+    target, *others, first, second = columns
+    factors = tuple((*(c for c in others if rng.random() < 0.5), last) for last in (first, second))
+    rows = tree.rows[span.start :][: span.size]
+    table = bits.unpack(rows, rule.n_columns)
+    product = np.logical_and(*(table[:, factor].sum(axis=1) % 2 for factor in factors))
+    change = np.outer(product, bits.span(target, target + 1, rule.n_columns))
+    order = tree.order[span.start :][: span.size]
+    before = rows.copy(), order.copy()
+    rows ^= change
+    grow_subtree(tree, span, rule)
+    if tree.nodes[span.node, KIND] != STUCK:
+        return Twist(span, target, factors)
+    rows[:], order[:] = before
+    return None

@@ -1,0 +1,165 @@
+import cirq
+import numpy as np
+import pytest
+from attrs import frozen
+from hypothesis import given
+from hypothesis import strategies as st
+from qualtran import Bloq, Signature
+from qualtran.resource_counting import QECGatesCost, get_cost_value
+
+from sparse_prep_bloqs import SparseState, SparseStatePrep, example_state, simulate, to_cirq
+from sparse_prep_bloqs.bloqs.batched import batched_isometry
+from sparse_prep_bloqs.bloqs.dense import sign_fix
+from sparse_prep_bloqs.bloqs.examples import paper_state
+from sparse_prep_bloqs.bloqs.framework.wiring import Builder
+from sparse_prep_bloqs.bloqs.lookup import sparse_fix
+from sparse_prep_bloqs.bloqs.tree import tree_isometry
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
+from tests.support.checks import check_prep, distance, qubits, toffolis
+from tests.support.states import EDGE_CASES, METHODS, small_states
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", EDGE_CASES)
+def test_edge_cases(name, method):
+    state = EDGE_CASES[name]
+    check_prep(SparseStatePrep.from_state(state, phase_bitsize=4, method=method), state)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@given(
+    state=small_states(),
+    precision=st.sampled_from([{"phase_bitsize": b} for b in (2, 3, 5)] + [{"error": 0.2}]),
+    r=st.sampled_from([0, None]),
+    seed=st.integers(0, 99),
+)
+def test_small_states(method, state, precision, r, seed):
+    prep = SparseStatePrep.from_state(state, method=method, max_log_block_size=r, **precision)
+    assert prep.method == method
+    check_prep(prep, state, seeds=[seed])
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("real", [True, False])
+def test_with_qroam(method, real):
+    state = SparseState.random(10, 150, real=real)
+    prep = SparseStatePrep.from_state(state, phase_bitsize=4, method=method)
+    assert get_cost_value(prep, QECGatesCost()).cswap > 0
+    check_prep(prep, state, seeds=[0])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_papers_seven_rows(method):
+    prep = SparseStatePrep.from_state(paper_state(), phase_bitsize=6, method=method)
+    assert prep.prepared_state().n_terms == 7
+    check_prep(prep, paper_state())
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_short_tables_at_several_budgets(real):
+    state, blocks = SparseState.random(11, 410, real=real), set()
+    for budget in range(45, 125, 10):
+        prep = SparseStatePrep.from_state(state, error=0.03, method="lookup", max_qubits=budget)
+        if prep._plan.load.shape.n_blocks not in blocks:
+            blocks.add(prep._plan.load.shape.n_blocks)
+            assert sum(level.table.shape.n_entries for level in prep._plan.dense.levels) < 100
+            assert distance(simulate(prep).to_dict(), prep.prepared_state().to_dict(), True) < 1e-9
+    assert blocks >= {1, 2, 3, 4}
+
+
+def test_short_tables_with_products_gate_by_gate():
+    state = SparseState.random(9, 200, real=True)
+    prep = SparseStatePrep.from_state(state, error=0.15, method="lookup", max_qubits=48)
+    assert prep._plan.fix.n_products > 0
+    assert prep._plan.load.shape.n_blocks == 3
+    check_prep(prep, state, seeds=[0])
+
+
+def test_phase_bitsize_allows_only_rounding():
+    state = SparseState.random(16, 2000, real=True)
+    prep = SparseStatePrep.from_state(state, phase_bitsize=24, method="lookup")
+    assert prep.error < 12 * np.pi / 2**24
+
+
+def _is_wrong(prep):
+    promised = prep.prepared_state().to_dict()
+    return any(distance(simulate(prep, seed).to_dict(), promised, True) > 0.01 for seed in range(3))
+
+
+@pytest.mark.parametrize("kind", ["amplitude sign", "tables", "junk", "index", "phase angle"])
+def test_dropping_any_kind_of_lookup_fix_is_noticed(monkeypatch, kind):
+    prep = SparseStatePrep.from_state(SparseState.random(8, 100), phase_bitsize=6, method="lookup")
+    assert not _is_wrong(prep)
+    plan = prep._plan
+    widths = {  # from the record's least significant bit
+        "phase angle": plan.angle_bits,
+        "index": plan.dense.address_bits,
+        "junk": plan.load.shape.junk_bits,
+        "tables": plan.dense.outcome_bits,
+        "amplitude sign": 1,
+    }
+    offset = sum(list(widths.values())[: list(widths).index(kind)])
+    dropped = (2 ** widths[kind] - 1) << offset
+    pay = sparse_fix.pay_sign
+    monkeypatch.setattr(
+        sparse_fix, "pay_sign", lambda w, m, word, *q: pay(w, m, word & ~dropped, *q)
+    )
+    assert _is_wrong(prep)
+
+
+@pytest.mark.parametrize(
+    ("method", "module"),
+    [("unrestricted", sign_fix), ("restricted", batched_isometry), ("tree", tree_isometry)],
+)
+def test_dropping_an_isometrys_fix_is_noticed(monkeypatch, method, module):
+    prep = SparseStatePrep.from_state(SparseState.random(20, 30), phase_bitsize=6, method=method)
+    assert not _is_wrong(prep)
+    monkeypatch.setattr(module, "pay_sign", lambda *_: None)
+    assert _is_wrong(prep)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_term_takes_x_gates_only(method):
+    circuit, registers = to_cirq(SparseStatePrep.from_state(EDGE_CASES["one term"], method=method))
+    first, _, last = registers["target_state"]
+    assert list(circuit.all_operations()) == [cirq.X(first), cirq.X(last)]
+
+
+def test_the_tree_fixes_signs_separately_where_that_is_cheaper():
+    dense = SparseStatePrep.from_state(SparseState.random(8, 256), method="tree").breakdown()
+    assert dense["isometry"] == 0 < dense["sign fix"]
+    sparse = SparseStatePrep.from_state(SparseState.random(40, 256), method="tree").breakdown()
+    assert (sparse["isometry"], sparse["sign fix"]) == (254, 0)
+
+
+@frozen
+class Algorithm(Bloq):
+    prep: SparseStatePrep
+
+    @property
+    def signature(self):
+        return Signature([])
+
+    def build_composite_bloq(self, bb):
+        gradient = bb.allocate(self.prep.phase_bitsize)
+        for register in bb.add(self.prep, phase_gradient=gradient):
+            bb.free(register)
+        return {}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_costing_inside_a_users_bloq_builds_no_gates_and_counts_no_classical_bits(
+    monkeypatch, method
+):
+    prep = SparseStatePrep.from_state(example_state(), method=method, max_qubits=250)
+    monkeypatch.setattr(Builder, "add", lambda *_, **__: pytest.fail("a gate was built"))
+    monkeypatch.setattr(OwedSigns, "words", property(lambda _: pytest.fail("masks were computed")))
+    assert qubits(Algorithm(prep)) == qubits(prep) <= 250
+    assert toffolis(Algorithm(prep)) == toffolis(prep)
+
+
+def test_displays_are_short():
+    prep = SparseStatePrep.from_state(example_state())
+    assert f"{toffolis(prep):,}" in prep._repr_html_()
+    assert len(prep._repr_html_()) < 1000
+    assert len(repr(prep)) < 200

@@ -1,0 +1,81 @@
+import json
+
+import pytest
+
+from sparse_prep_bloqs import SparseState, SparseStatePrep, cli
+from sparse_prep_bloqs.synthesis.planning.planner import METHODS
+from tests.support.checks import qubits, toffolis
+
+
+@pytest.fixture
+def table(tmp_path):
+    (tmp_path / "state.csv").write_text("0011,3\n0101,-4\n1000,12\n")
+    return str(tmp_path / "state.csv")
+
+
+def test_the_demo(capsys):
+    assert cli.main([]) == 0
+    out, err = capsys.readouterr()
+    assert "n = 26 qubits, s = 10,000 real terms" in out
+    assert all(f"\n  {method} " in out for method in ("auto", *METHODS))
+    assert "The paper's best method" in out
+    assert err == ""
+
+
+@pytest.mark.parametrize("method", ["auto", *METHODS])
+def test_json_has_the_librarys_numbers(capsys, table, method):
+    assert (
+        cli.main([table, "--json", "--method", method, "--error", "0.01", "--bit-order", "little"])
+        == 0
+    )
+    report = json.loads(capsys.readouterr().out)
+    assert (report["state"]["norm"], report["state"]["n_terms"]) == (pytest.approx(13), 3)
+    assert "rightmost" in report["state"]["conventions"]
+    prep = SparseStatePrep.from_state(
+        SparseState.load(table, bit_order="little"), 0.01, method=method
+    )
+    (cost,) = report["costs"]
+    assert (cost["toffolis"], cost["qubits"], cost["stages"]) == (
+        toffolis(prep),
+        qubits(prep),
+        prep.breakdown(),
+    )
+
+
+def test_a_method_that_does_not_fit_is_listed(capsys):
+    assert cli.main(["--max-qubits", "55"]) == 0
+    assert "no fit" in capsys.readouterr().out
+
+
+def test_plot(table, tmp_path):
+    assert cli.main([table, "--plot", str(tmp_path / "front.png")]) == 0
+    assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_warning_is_one_line(capsys, tmp_path):
+    (tmp_path / "log").write_text("State :0\n 0  0.9  2 2 0 0\n")
+    assert cli.main([str(tmp_path / "log"), "--spin-order", "interleaved"]) == 0
+    assert capsys.readouterr().err.startswith("sparse-prep: warning: the log's 1 determinants")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["no-such-file"], "no-such-file: No such file"),
+        (["."], "not a regular file"),
+        (["--max-qubits", "3"], "needs at least"),
+        (["--error", "-1"], "error must be"),
+        (["--plot", "front.txt"], "must end in"),
+        (["--spin-order", "interleaved"], "does not apply"),
+        (["--method", "fast"], "invalid choice"),
+    ],
+)
+def test_an_error_is_one_line(capsys, arguments, message):
+    try:
+        status = cli.main(arguments)
+    except SystemExit as stop:
+        status = stop.code
+    err = capsys.readouterr().err
+    assert status != 0
+    assert message in err
+    assert err.count("\n") == 1

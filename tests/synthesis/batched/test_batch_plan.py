@@ -1,0 +1,79 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sparse_prep_bloqs import SparseState
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.synthesis.batched import batch_plan as batched
+from sparse_prep_bloqs.synthesis.planning.planner import PAPER_METHODS
+from tests.support import slow_twins
+from tests.support.states import small_states
+
+# (s, n, unrestricted, restricted) from the data of arXiv:2601.09388; (c) 2025 DLR, CC-BY-4.0.
+AUTHORS = [
+    (1000, 12, 2216, 4501),
+    (1000, 14, 1483, 2503),
+    (1000, 42, 1016, 1096),
+    (10000, 16, 29337, 65004),
+    (10000, 22, 13701, 21262),
+    (10000, 270, 10020, 10158),
+    (100000, 80, 111407, 131250),
+]
+
+
+def plan(state, method):
+    return batched.plan_batched(method, state._rows, state.n_qubits)
+
+
+def assert_equals_twin(state, method):
+    fast = plan(state, method)
+    helpers = [tuple(helper) if helper[0] >= 0 else None for helper in fast.helpers.tolist()]
+    steps = zip(fast.pivots, bits.to_ints(fast.masks, fast.n_columns), helpers, strict=True)
+    twin = slow_twins.batched(list(state.to_dict()), state.n_qubits, method)
+    assert (list(steps), fast.addresses.tolist()) == twin
+
+
+@settings(max_examples=600)
+@given(small_states(max_qubits=12, max_terms=70), st.sampled_from(PAPER_METHODS))
+def test_kernel_equals_slow_twin(state, method):
+    assert_equals_twin(state, method)
+
+
+@pytest.mark.parametrize(
+    ("n", "s", "method"),
+    [(15, 2500, "unrestricted"), (128, 300, "restricted"), (131, 200, "malvetti")],
+)
+def test_kernel_equals_slow_twin_across_blocks_threads_and_compaction(monkeypatch, n, s, method):
+    monkeypatch.setattr(batched, "_STEPS_PER_ROUND", 64)
+    monkeypatch.setattr(batched, "_BLOCKS_WORTH_THREADS", 1)
+    assert_equals_twin(SparseState.random(n, s), method)
+
+
+@pytest.mark.parametrize(("s", "n", "unrestricted", "restricted"), AUTHORS)
+def test_counts_are_the_authors(s, n, unrestricted, restricted):
+    state = SparseState.random(n, s)
+    assert plan(state, "unrestricted").toffolis() <= 1.01 * unrestricted
+    assert plan(state, "restricted").toffolis() <= 1.01 * restricted
+
+
+@settings(max_examples=300)
+@given(st.integers(16, 400), st.integers(1, 15), st.integers(0, 99))
+def test_within_table_1(s, spare, seed):
+    width, m = math.ceil(math.log2(s)), 2 ** int(math.log2(spare))
+    state, size = SparseState.random(width + spare, s, seed=seed), 2**width
+    batches, prefix = math.ceil(s / m), math.log2(size / m)
+    bounds = {
+        "unrestricted": (
+            batches * (2 * m + prefix / 2 - 3) + math.log2(size**3 / 4 / m) / 2,
+            width - 1,
+        ),
+        "restricted": (batches * (2 * m + prefix - 3), width + 1),
+        "malvetti": (s * (width - 1), width - 2),
+    }
+    for method, (toffolis, ancillas) in bounds.items():
+        found = plan(state, method)
+        assert batched.toffoli_floor(method, state._rows, state.n_qubits) <= found.toffolis()
+        assert found.toffolis() <= toffolis
+        assert found.ancillas() <= ancillas
