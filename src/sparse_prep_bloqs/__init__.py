@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparse_prep_bloqs.analysis.pareto import tradeoff as tradeoff
+    from sparse_prep_bloqs.analysis.published import published_costs as published_costs
     from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry as BatchedIsometry
     from sparse_prep_bloqs.bloqs.batched.batched_isometry import (
         MalvettiIsometry as MalvettiIsometry,
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from sparse_prep_bloqs.circuits.simulate import simulate as simulate
     from sparse_prep_bloqs.states.shipped import example_state as example_state
     from sparse_prep_bloqs.states.state import SparseState as SparseState
-    from sparse_prep_bloqs.synthesis.planning.shape_plan import published_costs as published_costs
 
 _MODULES = {
     "BatchedIsometry": "bloqs.batched.batched_isometry",
@@ -40,7 +40,7 @@ _MODULES = {
     "SparseStatePrepUnitary": "bloqs.unitary",
     "TreeIsometry": "bloqs.tree.tree_isometry",
     "example_state": "states.shipped",
-    "published_costs": "synthesis.planning.shape_plan",
+    "published_costs": "analysis.published",
     "simulate": "circuits.simulate",
     "to_cirq": "circuits.cirq_export",
     "tradeoff": "analysis.pareto",

@@ -11,7 +11,8 @@ from qualtran.bloqs.rotations import PhaseGradientState
 from qualtran.bloqs.state_preparation.prepare_base import PrepareOracle
 
 from sparse_prep_bloqs._util.checks import quote
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, control, dagger, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import as_amplitudes

@@ -12,7 +12,8 @@ from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, 
 from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
-from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns, StepSigns
+from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan

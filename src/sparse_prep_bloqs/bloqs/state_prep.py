@@ -6,6 +6,7 @@ from typing import Any
 from attrs import frozen
 from qualtran import QAny, QUInt, Register, Side, Signature
 
+from sparse_prep_bloqs._util.symbolic import Size
 from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep, fix_signs
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
@@ -13,10 +14,11 @@ from sparse_prep_bloqs.bloqs.lookup.row_lookup import RowLookup
 from sparse_prep_bloqs.bloqs.lookup.sparse_fix import SparseSignFix
 from sparse_prep_bloqs.bloqs.tree.expansion import expand
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.synthesis.planning.finished_plan import IsometryPlan, LookupPlan
+from sparse_prep_bloqs.synthesis.lookup.lookup_plan import LookupPlan
+from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
-from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan, Size
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 
 from .planned_bloq import Preparation, isometry_bloq
 

@@ -9,22 +9,20 @@ from qualtran import Bloq, QAny, QUInt, Register, Signature
 
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs._util.checks import check_int, quote
+from sparse_prep_bloqs._util.symbolic import CeilLog2, Size, checked_size
 from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary
 from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import control, dagger, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
 from sparse_prep_bloqs.bloqs.tree.expansion import expand
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import vector_entries
-from sparse_prep_bloqs.synthesis.planning.finished_plan import (
-    DENSE,
-    ISOMETRY,
-    SIGN_FIX,
-    IsometryPlan,
-)
+from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ISOMETRY, SIGN_FIX
+from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
-from sparse_prep_bloqs.synthesis.planning.shape_plan import CeilLog2, ShapePlan, Size, checked_size
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
 from .planned_bloq import Preparation, isometry_bloq, toffolis_of

@@ -6,12 +6,8 @@ from typing import Any
 from attrs import evolve, frozen
 from qualtran import Bloq, DecomposeTypeError, QAny, Register, Signature
 
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    control,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 

@@ -58,18 +58,20 @@ def _say(kind: str, message: object) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from . import report
+    from . import costing, plot_file, printing, reading
 
     options = args.n_qubits, args.bit_order, args.spin_order, args.root
     if args.plot is not None:
-        report.check_plot_path(args.plot)
-    state, about = report.read_state(args.file, *options)
+        plot_file.check_plot_path(args.plot)
+    state, about = reading.read_state(args.file, *options)
     if not args.json:
-        print(report.describe(about), flush=True)
-    costs = report.costs(state, args.error, args.max_qubits, args.method)
+        print(reading.describe(about), flush=True)
+    costs = costing.costs(state, args.error, args.max_qubits, args.method)
     if args.plot is not None:
-        report.save_plot(state, args.error, args.method or "auto", args.plot)
-    print(json.dumps({"state": about, **costs}, indent=2) if args.json else report.tabulate(costs))
+        plot_file.save_plot(state, args.error, args.method or "auto", args.plot)
+    print(
+        json.dumps({"state": about, **costs}, indent=2) if args.json else printing.tabulate(costs)
+    )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from sparse_prep_bloqs import SparseState
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs.synthesis.batched import batch_plan as batched
+from sparse_prep_bloqs.synthesis.batched import batch_plan, batch_search
 from sparse_prep_bloqs.synthesis.planning.planner import PAPER_METHODS
 from tests.support import slow_twins
 from tests.support.states import small_states
@@ -24,7 +24,7 @@ AUTHORS = [
 
 
 def plan(state, method):
-    return batched.plan_batched(method, state._rows, state.n_qubits)
+    return batch_plan.plan_batched(method, state._rows, state.n_qubits)
 
 
 def assert_equals_twin(state, method):
@@ -46,8 +46,8 @@ def test_kernel_equals_slow_twin(state, method):
     [(15, 2500, "unrestricted"), (128, 300, "restricted"), (131, 200, "malvetti")],
 )
 def test_kernel_equals_slow_twin_across_blocks_threads_and_compaction(monkeypatch, n, s, method):
-    monkeypatch.setattr(batched, "_STEPS_PER_ROUND", 64)
-    monkeypatch.setattr(batched, "_BLOCKS_WORTH_THREADS", 1)
+    monkeypatch.setattr(batch_search, "_STEPS_PER_ROUND", 64)
+    monkeypatch.setattr(batch_search, "_BLOCKS_WORTH_THREADS", 1)
     assert_equals_twin(SparseState.random(n, s), method)
 
 
@@ -74,6 +74,6 @@ def test_within_table_1(s, spare, seed):
     }
     for method, (toffolis, ancillas) in bounds.items():
         found = plan(state, method)
-        assert batched.toffoli_floor(method, state._rows, state.n_qubits) <= found.toffolis()
+        assert batch_plan.toffoli_floor(method, state._rows, state.n_qubits) <= found.toffolis()
         assert found.toffolis() <= toffolis
         assert found.ancillas() <= ancillas

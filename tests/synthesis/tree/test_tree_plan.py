@@ -9,7 +9,7 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.jit import signed
 from sparse_prep_bloqs.synthesis.lookup.independent_leaves import SparseSignSearch, product_factors
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
-from sparse_prep_bloqs.synthesis.tree.parity_search import independent
+from sparse_prep_bloqs.synthesis.tree.independence import independent
 from sparse_prep_bloqs.synthesis.tree.parity_tree import LEAF, PIVOT
 from sparse_prep_bloqs.synthesis.tree.tree_plan import plan_tree
 from tests.support import slow_twins

@@ -13,20 +13,13 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
 from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry, outcomes_for
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    control,
-    dagger,
-    planned,
-    separate,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import control, separate, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, dagger, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wires, Wiring, X, and_gate
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import interval_label, iterate, walk_gates
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
-from sparse_prep_bloqs.synthesis.dense.owed_signs import StepSigns
+from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
 
 
 @frozen

@@ -7,7 +7,8 @@ from qualtran import Signature
 
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out
 from sparse_prep_bloqs.bloqs.framework.measurements import Z
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, bundle, control, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import bundle, control, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wires, Wiring
 from sparse_prep_bloqs.synthesis.dense.levels import adder_toffolis
 

@@ -4,112 +4,25 @@ from functools import cached_property
 from typing import Any
 
 from attrs import evolve, field, frozen
-from qualtran import QBit, QUInt, Register, Side, Signature
-from qualtran.bloqs.basic_gates import Hadamard, SGate
+from qualtran import QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
-from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget, measure
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    WiredBloq,
+from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
+from sparse_prep_bloqs.bloqs.framework.registers import (
     bundle,
     control,
-    dagger,
-    planned,
     record,
-    separate,
     signature_of,
 )
-from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wires, Wiring
-from sparse_prep_bloqs.bloqs.tables.qroam import Lookup
-from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
-from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns, fix_options
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger, planned
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
+from sparse_prep_bloqs.synthesis.dense.levels import DensePlan
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.dense.standalone import plan_dense
 
-from .gradient_adder import AddToGradient
+from .level_rotation import Rotation
 from .sign_fix import SignFix
-
-H, S, S_INVERSE = Hadamard(), SGate(), SGate(is_adjoint=True)
-
-
-@frozen
-class Rotation(WiredBloq):
-    """One level: load the address's angle, rotate by it, and measure it away.
-
-    The outcomes leave a sign on each address, which the caller has to fix.
-
-    Attributes:
-        fresh: Whether the level allocates the qubit that it turns.
-    """
-
-    level: Level
-    phase_bits: int
-    fresh: bool
-    has_control: bool = False
-    inverse: bool = False
-
-    @cached_property
-    def signature(self) -> Signature:
-        qubit = Register("qubit", QBit(), side=Side.RIGHT if self.fresh else Side.THRU)
-        return signature_of(
-            control(self.has_control),
-            separate("address", self.level.table.shape.address_bits),
-            None if self.level.kind == "phase" else qubit,
-            bundle("phase_gradient", self.phase_bits),
-            record(self.level.outcome_bits, Side.RIGHT),
-        )
-
-    def _wire(
-        self,
-        w: Wiring,
-        phase_gradient: Wire,
-        address: Wires = (),
-        qubit: Wire | None = None,
-        ctrl: Wire | None = None,
-    ) -> dict[str, Any]:
-        level, width = self.level, self.level.table.shape.width
-        loaded: dict[str, Any] = {}
-        if width and address:
-            loaded = w.add(Lookup(level.table, self.has_control), ctrl=ctrl, address=address)
-        elif width:
-            loaded["value"] = w.allocate(width)
-            self._xor_constant(w, loaded["value"], ctrl)
-        if self.fresh and level.kind != "phase":
-            qubit = w.allocate(1)
-        if level.kind == "centred":
-            w.add(H, q=qubit)
-        if not width:
-            return {"qubit": qubit}
-        self._turn(w, loaded["value"], qubit, phase_gradient)
-        if not address:
-            self._xor_constant(w, loaded["value"], ctrl)
-            w.free(loaded["value"])
-            return {"qubit": qubit}
-        outcomes = concatenate(w, [loaded.get("outcomes"), measure(w, loaded["value"])])
-        return {"qubit": qubit, "outcomes": outcomes}
-
-    def _xor_constant(self, w: Wiring, angle: Wire, ctrl: Wire | None) -> None:
-        with w.qubits(angle) as qubits:
-            fan_out(w, ctrl, ones_of(int(self.level.table.live_values()[0]), qubits))
-
-    def _turn(self, w: Wiring, angle: Wire, qubit: Wire | None, phase_gradient: Wire) -> None:
-        level = self.level
-        backwards = self.inverse != (level.kind == "centred")
-        mode = "signed" if qubit else "subtract" if backwards else "add"
-        adder = AddToGradient(level.table.shape.width, level.adder_bits, self.phase_bits, mode)
-        before, after = (S_INVERSE, S) if backwards else (S, S_INVERSE)
-        for gate in (before, H) if qubit else ():
-            w.add(gate, q=qubit)
-        w.add(adder, sign=qubit, angle=angle, phase_gradient=phase_gradient)
-        for gate in (H, after) if qubit else ():
-            w.add(gate, q=qubit)
-
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
-        if name == "qubit":
-            return dagger("Ry", self.inverse)
-        if name == "phase_gradient" and self.level.kind == "phase":
-            return dagger("phase", self.inverse)
-        return WiredBloq._label(self, name, idx)
 
 
 def fix_signs(

@@ -10,23 +10,12 @@ from qualtran import Bloq, CBit, QUInt, Register, Signature
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs._util.checks import check_int
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, concatenate, forget, pay_sign
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    control,
-    planned,
-    record,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import control, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wiring, and_gate
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, walk_gates
-from sparse_prep_bloqs.synthesis.dense.owed_signs import (
-    GivenSigns,
-    OwedSigns,
-    fix_groups,
-    fix_walk,
-    n_monomials,
-)
+from sparse_prep_bloqs.synthesis.dense.address_fix import fix_groups, fix_walk, n_monomials
+from sparse_prep_bloqs.synthesis.dense.owed_signs import GivenSigns, OwedSigns
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk
 
 

@@ -8,7 +8,8 @@ from attrs import frozen
 from qualtran import Bloq, Signature
 from qualtran.drawing import Circle, ModPlus, WireSymbol
 
-from .wired_bloq import WiredBloq, control, separate, signature_of
+from .registers import control, separate, signature_of
+from .wired_bloq import WiredBloq
 from .wiring import Wire, Wires, Wiring, shared
 
 

@@ -8,10 +8,12 @@ from qualtran import Bloq, QUInt, Register, Signature
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
-from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns, StepSigns
+from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
-from .wired_bloq import WiredBloq, control, dagger, record, signature_of
+from .registers import control, record, signature_of
+from .wired_bloq import WiredBloq, dagger
 
 
 def outcomes_for(signs: OwedSigns | StepSigns | None) -> Register | None:

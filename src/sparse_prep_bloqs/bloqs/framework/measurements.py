@@ -8,7 +8,8 @@ from qualtran import Bloq, DecomposeTypeError, Side, Signature
 from qualtran.bloqs.basic_gates import MeasureX, ZGate
 from qualtran.drawing import Circle, WireSymbol
 
-from .wired_bloq import GateCounts, WiredBloq, bundle, record, separate, signature_of
+from .registers import bundle, record, separate, signature_of
+from .wired_bloq import GateCounts, WiredBloq
 from .wiring import C_Z, Wire, Wires, Wiring
 
 Z, MEASURE_X = ZGate(), MeasureX()

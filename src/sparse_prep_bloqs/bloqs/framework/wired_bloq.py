@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from qualtran import Bloq, BloqBuilder, CBit, CtrlSpec, CUInt, QAny, QBit, Register, Side, Signature
+from qualtran import Bloq, BloqBuilder, CtrlSpec, Register
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, WireSymbol, directional_text_box
 from qualtran.resource_counting import CostKey, QubitCount
@@ -11,30 +11,6 @@ from qualtran.resource_counting import CostKey, QubitCount
 from .wiring import Builder, Tally, Wiring, soquets_of, wires_for
 
 GateCounts = Iterable[tuple[Bloq, Any]]
-
-
-def signature_of(*registers: Register | None) -> Signature:
-    """The register helpers below give None for a register of no bits; it is left out."""
-    return Signature([register for register in registers if register is not None])
-
-
-def control(present: bool, name: str = "ctrl") -> Register | None:
-    return Register(name, QBit()) if present else None
-
-
-def separate(name: str, n_qubits: int) -> Register | None:
-    """Qubits on a wire each."""
-    return Register(name, QBit(), shape=(n_qubits,)) if n_qubits else None
-
-
-def bundle(name: str, n_qubits: int, side: Side = Side.THRU) -> Register | None:
-    """Qubits on one wire."""
-    return Register(name, QAny(n_qubits), side=side) if n_qubits else None
-
-
-def record(n_bits: int, side: Side = Side.THRU, name: str = "outcomes") -> Register | None:
-    """Measurement outcomes on one classical wire."""
-    return Register(name, CUInt(n_bits) if n_bits > 1 else CBit(), side=side) if n_bits else None
 
 
 class WiredBloq(Bloq):

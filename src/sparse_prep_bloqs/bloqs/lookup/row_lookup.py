@@ -8,10 +8,11 @@ from qualtran import Side, Signature
 
 from sparse_prep_bloqs.bloqs.dense.gradient_adder import AddToGradient
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, measure
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, bundle, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import bundle, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
 from sparse_prep_bloqs.bloqs.tables.qroam import Lookup
-from sparse_prep_bloqs.synthesis.planning.finished_plan import LookupPlan
+from sparse_prep_bloqs.synthesis.lookup.lookup_plan import LookupPlan
 
 
 @frozen

@@ -9,13 +9,8 @@ from qualtran import Signature
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import folded
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    bundle,
-    record,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import bundle, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, CX, Wire, Wiring, X, and_gate
 from sparse_prep_bloqs.bloqs.tree.subtree import Columns, Subtree
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns

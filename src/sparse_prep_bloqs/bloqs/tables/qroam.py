@@ -12,15 +12,14 @@ from qualtran.bloqs.basic_gates import TwoBitCSwap
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, measure
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
+from sparse_prep_bloqs.bloqs.framework.registers import (
     bundle,
     control,
     record,
     separate,
     signature_of,
 )
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape, block_swaps
 

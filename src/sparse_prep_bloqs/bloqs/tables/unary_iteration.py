@@ -10,13 +10,8 @@ from attrs import evolve, field, frozen
 from qualtran import Bloq, QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.checks import check_int
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    bundle,
-    control,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import bundle, control, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X, and_gate
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, halves, reached
 

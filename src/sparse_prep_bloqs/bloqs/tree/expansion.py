@@ -10,13 +10,8 @@ from qualtran.bloqs.basic_gates import TwoBitSwap
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    control,
-    dagger,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wiring, X
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan
 

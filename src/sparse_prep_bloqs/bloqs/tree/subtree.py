@@ -9,13 +9,8 @@ from qualtran import Signature
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import folded
 from sparse_prep_bloqs.bloqs.framework.isometry_base import outcomes_for
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
-    GateCounts,
-    WiredBloq,
-    control,
-    separate,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import control, separate, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import branch, walk_gates
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns

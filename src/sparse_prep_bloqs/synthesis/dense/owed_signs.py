@@ -1,4 +1,4 @@
-"""The signs that X measurements leave, and the cost of fixing them by address.
+"""The signs that X measurements leave.
 
 Measuring a register that holds w, with outcome m, leaves the sign (-1)^(m . w). So a term's *word*
 is everything that was measured while it was there, in the order of the outcome record, and the
@@ -10,12 +10,8 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
-from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
-from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, Stage, cheapest
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, walk
 from sparse_prep_bloqs.synthesis.tables.table_data import Table
 
 from .levels import Level
@@ -72,43 +68,3 @@ class OwedSigns(Digested):
                 word = word << self.address_bits | int(addresses[i])
                 words[i] = word << self.load_angle_bits | value % (1 << self.load_angle_bits)
         return words
-
-
-@frozen(eq=False)
-class StepSigns(Digested):
-    """The words that Algorithm 3 pays, step by step, to settle what the rows owe."""
-
-    plan: BatchedPlan
-    owed: OwedSigns
-
-    @property
-    def width(self) -> int:
-        return self.owed.width
-
-    @cached_property
-    def words(self) -> list[int]:
-        return self.plan.leaf_words(self.owed.words)
-
-
-def n_monomials(block_bits: int) -> int:
-    """The products of two or more of the low address bits; each takes one And."""
-    return (1 << block_bits) - block_bits - 1
-
-
-def fix_groups(n_addresses: int, block_bits: int) -> range:
-    return range(-(-n_addresses >> block_bits))
-
-
-def fix_walk(n_addresses: int, block_bits: int, controlled: bool = False) -> Walk:
-    groups = fix_groups(n_addresses, block_bits)
-    return walk(bits.ceil_log2(n_addresses) - block_bits, groups, False, controlled)
-
-
-def fix_options(n_addresses: int, max_block_bits: int, held: int) -> Stage:
-    """The choices of r for `SignFix`. r = 1, the lookup version, is always among them."""
-    options = []
-    for block_bits in range(min(max(max_block_bits, 1), bits.ceil_log2(n_addresses) - 1) + 1):
-        products, iteration = n_monomials(block_bits), fix_walk(n_addresses, block_bits)
-        qubits = held + products + iteration.ancillas
-        options.append(Option(products + iteration.toffolis, qubits, block_bits))
-    return cheapest(options)

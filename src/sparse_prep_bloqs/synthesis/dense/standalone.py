@@ -12,9 +12,10 @@ from sparse_prep_bloqs.states.terms import as_amplitudes
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, choose
 
+from .address_fix import fix_options
 from .angles import AngleTree
 from .levels import DensePlan
-from .owed_signs import OwedSigns, fix_options
+from .owed_signs import OwedSigns
 
 
 def plan_dense(

@@ -9,7 +9,8 @@ from attrs import frozen
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
-from sparse_prep_bloqs.synthesis.tree.parity_tree import BRANCH, ParityTree, Rule, Span, grow_tree
+from sparse_prep_bloqs.synthesis.tree.growth import Rule, grow_tree
+from sparse_prep_bloqs.synthesis.tree.parity_tree import BRANCH, ParityTree, Span
 
 
 @frozen(eq=False)

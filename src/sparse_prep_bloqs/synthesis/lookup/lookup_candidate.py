@@ -16,17 +16,14 @@ from sparse_prep_bloqs.synthesis.dense.short_tables import (
     index_bits,
     index_positions,
 )
-from sparse_prep_bloqs.synthesis.planning.finished_plan import (
-    DENSE,
-    ROW_LOOKUP,
-    SIGN_FIX,
-    LookupPlan,
-)
-from sparse_prep_bloqs.synthesis.planning.request import Offer, Request
+from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ROW_LOOKUP, SIGN_FIX
+from sparse_prep_bloqs.synthesis.planning.offers import Offer
+from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, Stage, choose
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
 
 from .independent_leaves import SparseSignPlan, SparseSignSearch
+from .lookup_plan import LookupPlan
 
 _EXTRA_PHASE_BITS = 2  # finer angles than needed leave more of the error to short tables
 _TIGHTENINGS = 6

@@ -8,12 +8,14 @@ import numpy as np
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched, toffoli_floor
 from sparse_prep_bloqs.synthesis.dense import angles
+from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
-from sparse_prep_bloqs.synthesis.dense.owed_signs import fix_options
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan, plan_tree
 
-from .finished_plan import DENSE, ISOMETRY, SIGN_FIX, IsometryPlan
-from .request import Offer, Request
+from .finished_plan import DENSE, ISOMETRY, SIGN_FIX
+from .isometry_plan import IsometryPlan
+from .offers import Offer
+from .request import Request
 from .stage_costs import Option, Stage, choose
 
 

@@ -14,7 +14,8 @@ from sparse_prep_bloqs.synthesis.lookup.lookup_candidate import lookup_candidate
 
 from .finished_plan import Plan
 from .isometry_candidate import IsometryCandidate
-from .request import Candidate, Offer, Request
+from .offers import Candidate, Offer
+from .request import Request
 
 PAPER_METHODS = ("unrestricted", "restricted", "malvetti")
 METHODS = ("tree", "lookup", *PAPER_METHODS)

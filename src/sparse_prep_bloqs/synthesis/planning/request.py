@@ -1,16 +1,12 @@
-"""What the caller asks of the planner, and what a method answers."""
+"""What the caller asks of the planner."""
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, Protocol
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import check_int, check_real
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.dense.angles import MAX_PHASE_BITS, MIN_PHASE_BITS, AngleTree
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan, reduce_rank
-
-from .finished_plan import Plan
 
 DEFAULT_ERROR = 1e-3
 MIN_ERROR = 1e-12
@@ -60,23 +56,3 @@ class Request:
         if self.phase_bits is None:
             return tree.least_phase_bits(self.error)
         return self.phase_bits, tree.error(self.phase_bits)
-
-
-class Offer(NamedTuple):
-    """The exact cost of a circuit that is not built yet."""
-
-    toffolis: int
-    qubits: int
-    method: str
-    build: Callable[[], Plan]
-
-
-class Candidate(Protocol):
-    """A family of circuits that does not depend on the budget, and is worked out on demand."""
-
-    @property
-    def toffoli_floor(self) -> int:
-        """A cheap lower bound on every offer."""
-
-    def offers(self, max_qubits: float) -> list[Offer]:
-        """The members worth considering within the budget."""

@@ -14,7 +14,8 @@ from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, walk
 
-from .parity_tree import DEPTH, KIND, STUCK, ParityTree, Rule, Span, grow_subtree
+from .growth import Rule, grow_subtree
+from .parity_tree import DEPTH, KIND, STUCK, ParityTree, Span
 
 
 @frozen(eq=False)

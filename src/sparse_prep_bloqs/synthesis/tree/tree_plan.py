@@ -12,6 +12,7 @@ from sparse_prep_bloqs._util.jit import kernel, popcount, signed
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk
 
 from .affine_reduction import AffinePlan
+from .growth import Rule, grow_tree
 from .parity_tree import (
     BRANCH,
     DEPTH,
@@ -22,9 +23,7 @@ from .parity_tree import (
     SIZE,
     START,
     ParityTree,
-    Rule,
     Span,
-    grow_tree,
 )
 from .stuck_nodes import Fallback, Twist, unstick
 

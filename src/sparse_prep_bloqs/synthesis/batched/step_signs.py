@@ -1,0 +1,26 @@
+"""Owed signs as Algorithm 3 pays them."""
+
+from functools import cached_property
+
+from attrs import frozen
+
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
+
+from .batch_plan import BatchedPlan
+
+
+@frozen(eq=False)
+class StepSigns(Digested):
+    """The words that Algorithm 3 pays, step by step, to settle what the rows owe."""
+
+    plan: BatchedPlan
+    owed: OwedSigns
+
+    @property
+    def width(self) -> int:
+        return self.owed.width
+
+    @cached_property
+    def words(self) -> list[int]:
+        return self.plan.leaf_words(self.owed.words)
