@@ -6,7 +6,7 @@ from qualtran.bloqs.arithmetic import XorK
 from qualtran.bloqs.basic_gates import CNOT, Hadamard, Rz, XGate, ZeroState
 
 from sparse_prep_bloqs import PartialUnaryIteration
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import walk
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import iteration_counts
 from tests.support.checks import checked_circuit, qubits, toffolis
 from tests.support.reference_simulator import run
 
@@ -31,7 +31,7 @@ def test_every_interval_on_every_address(width, restricted):
     for stop in range(1, 2**width + 1):
         for start in range(stop):
             bloq = flips(width, start, stop, restricted)
-            counts = walk(width, range(start, stop), restricted, False)
+            counts = iteration_counts(width, range(start, stop), restricted, False)
             assert (toffolis(bloq), qubits(bloq)) == (
                 counts.toffolis,
                 width + stop - start + counts.ancillas,

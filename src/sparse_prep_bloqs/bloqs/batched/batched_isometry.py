@@ -13,10 +13,10 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
 from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry, outcomes_for
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
-from sparse_prep_bloqs.bloqs.framework.registers import control, separate, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of, wire_per_qubit
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, dagger, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wires, Wiring, X, and_gate
-from sparse_prep_bloqs.bloqs.tables.unary_iteration import interval_label, iterate, walk_gates
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import interval_label, iterate, iteration_gates
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
 from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
@@ -39,8 +39,8 @@ class BatchIteration(WiredBloq):
     def signature(self) -> Signature:
         return signature_of(
             control(self.has_control),
-            separate("address", self.plan.address_bits),
-            separate("pivots", len(self._keys)),
+            wire_per_qubit("address", self.plan.address_bits),
+            wire_per_qubit("pivots", len(self._keys)),
             outcomes_for(self.signs),
         )
 
@@ -174,17 +174,17 @@ class BatchSequence(Isometry):
 
     def _gate_counts(self) -> GateCounts:
         plan, controlled = self._plan, self._has_control
-        walk = plan.walk(controlled)
+        counts = plan.iteration_counts(controlled)
         detours = sum(plan.detour(step).bit_count() for step in range(plan.n_regular, plan.n_steps))
         negated = int(np.count_nonzero(plan.helpers[:, 2] == 0))
-        flagged, bare = CX, X
+        flagged, unflagged = CX, X
         if plan.method == "malvetti" and plan.address_bits:
-            flagged, bare = CCX, CX
+            flagged, unflagged = CCX, CX
             negated += int(np.count_nonzero(plan.keys % 2 == 0))
         return [
-            *walk_gates(walk),
-            (flagged, plan.n_steps - walk.bare),
-            (bare, walk.bare),
+            *iteration_gates(counts),
+            (flagged, plan.n_steps - counts.unflagged),
+            (unflagged, counts.unflagged),
             (CX, (bits.count_ones(plan.masks) + detours) * (1 + self._cancel_cnots)),
             (CCX, plan.n_helpers),
             (and_gate(), plan.n_helpers * controlled),

@@ -7,7 +7,7 @@ from qualtran import Signature
 
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out
 from sparse_prep_bloqs.bloqs.framework.measurements import Z
-from sparse_prep_bloqs.bloqs.framework.registers import bundle, control, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import control, one_wire, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wires, Wiring
 from sparse_prep_bloqs.synthesis.dense.levels import adder_toffolis
@@ -36,8 +36,8 @@ class AddToGradient(WiredBloq):
     def signature(self) -> Signature:
         return signature_of(
             control(self.mode == "signed", "sign"),
-            bundle("angle", self.width),
-            bundle("phase_gradient", self.phase_bits),
+            one_wire("angle", self.width),
+            one_wire("phase_gradient", self.phase_bits),
         )
 
     def _wire(self, w: Wiring, angle: Wire, phase_gradient: Wire, sign: Wire | None = None) -> None:

@@ -8,12 +8,7 @@ from qualtran import QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
-from sparse_prep_bloqs.bloqs.framework.registers import (
-    bundle,
-    control,
-    record,
-    signature_of,
-)
+from sparse_prep_bloqs.bloqs.framework.registers import control, one_wire, record, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
 from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
@@ -81,7 +76,7 @@ class DenseStatePrep(WiredBloq):
     def signature(self) -> Signature:
         return signature_of(
             Register("target_state", QUInt(self._plan.address_bits), side=Side.RIGHT),
-            bundle("phase_gradient", self._plan.phase_bits),
+            one_wire("phase_gradient", self._plan.phase_bits),
             record(self._plan.outcome_bits if self._signs is None else 0, Side.RIGHT),
         )
 
@@ -122,8 +117,8 @@ class DenseUnitary(WiredBloq):
     def signature(self) -> Signature:
         return signature_of(
             control(self.has_control),
-            bundle("target_state", self.plan.address_bits),
-            bundle("phase_gradient", self.plan.phase_bits),
+            one_wire("target_state", self.plan.address_bits),
+            one_wire("phase_gradient", self.plan.phase_bits),
         )
 
     def _wire(

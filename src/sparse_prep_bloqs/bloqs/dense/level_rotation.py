@@ -10,11 +10,11 @@ from qualtran.bloqs.basic_gates import Hadamard, SGate
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, measure
 from sparse_prep_bloqs.bloqs.framework.registers import (
-    bundle,
     control,
+    one_wire,
     record,
-    separate,
     signature_of,
+    wire_per_qubit,
 )
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wires, Wiring
@@ -47,9 +47,9 @@ class Rotation(WiredBloq):
         qubit = Register("qubit", QBit(), side=Side.RIGHT if self.fresh else Side.THRU)
         return signature_of(
             control(self.has_control),
-            separate("address", self.level.table.shape.address_bits),
+            wire_per_qubit("address", self.level.table.shape.address_bits),
             None if self.level.kind == "phase" else qubit,
-            bundle("phase_gradient", self.phase_bits),
+            one_wire("phase_gradient", self.phase_bits),
             record(self.level.outcome_bits, Side.RIGHT),
         )
 

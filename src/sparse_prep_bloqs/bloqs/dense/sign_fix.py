@@ -13,10 +13,10 @@ from sparse_prep_bloqs.bloqs.framework.measurements import Z, concatenate, forge
 from sparse_prep_bloqs.bloqs.framework.registers import control, record, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wiring, and_gate
-from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, walk_gates
-from sparse_prep_bloqs.synthesis.dense.address_fix import fix_groups, fix_walk, n_monomials
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, iteration_gates
+from sparse_prep_bloqs.synthesis.dense.address_fix import fix_groups, fix_iteration, n_monomials
 from sparse_prep_bloqs.synthesis.dense.owed_signs import GivenSigns, OwedSigns
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts
 
 
 @frozen(repr=False)
@@ -43,7 +43,7 @@ class SignFix(WiredBloq):
     def from_masks(
         cls, masks: Iterable[int], n_outcomes: int, log_block_size: int = 1
     ) -> "SignFix":
-        """The fix for a register that held masks[a] at address a when it was measured.
+        """The fix for a register that in_place_width masks[a] at address a when it was measured.
 
         Args:
             masks: One integer per address, with `outcomes[0]` at its most significant bit.
@@ -72,8 +72,8 @@ class SignFix(WiredBloq):
         return fix_groups(len(self._signs), self.log_block_size)
 
     @property
-    def _walk(self) -> Walk:
-        return fix_walk(len(self._signs), self.log_block_size, self._has_control)
+    def _iteration(self) -> IterationCounts:
+        return fix_iteration(len(self._signs), self.log_block_size, self._has_control)
 
     def _coefficients(self, group: int) -> list[int]:
         """The word of each product of low bits: the Möbius transform of the group's words."""
@@ -109,7 +109,7 @@ class SignFix(WiredBloq):
     def _gate_counts(self) -> GateCounts:
         products, groups = n_monomials(self.log_block_size), len(self._groups)
         return [
-            *walk_gates(self._walk),
+            *iteration_gates(self._iteration),
             (and_gate(), products),
             (and_gate(uncompute=True), products),
             (Z, groups),
@@ -117,7 +117,7 @@ class SignFix(WiredBloq):
         ]
 
     def _ancillas(self) -> int:
-        return n_monomials(self.log_block_size) + self._walk.ancillas
+        return n_monomials(self.log_block_size) + self._iteration.ancillas
 
     def adjoint(self) -> Bloq:
         return self

@@ -8,7 +8,7 @@ from attrs import frozen
 from qualtran import Bloq, Signature
 from qualtran.drawing import Circle, ModPlus, WireSymbol
 
-from .registers import control, separate, signature_of
+from .registers import control, signature_of, wire_per_qubit
 from .wired_bloq import WiredBloq
 from .wiring import Wire, Wires, Wiring, shared
 
@@ -22,7 +22,7 @@ class CNOTFan(WiredBloq):
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(control(True, "hub"), separate("spokes", self.n_spokes))
+        return signature_of(control(True, "hub"), wire_per_qubit("spokes", self.n_spokes))
 
     def _wire(self, w: Wiring, hub: Wire, spokes: Wires) -> None:
         for spoke in spokes:

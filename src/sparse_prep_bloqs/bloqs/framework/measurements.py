@@ -8,7 +8,7 @@ from qualtran import Bloq, DecomposeTypeError, Side, Signature
 from qualtran.bloqs.basic_gates import MeasureX, ZGate
 from qualtran.drawing import Circle, WireSymbol
 
-from .registers import bundle, record, separate, signature_of
+from .registers import one_wire, record, signature_of, wire_per_qubit
 from .wired_bloq import GateCounts, WiredBloq
 from .wiring import C_Z, Wire, Wires, Wiring
 
@@ -81,7 +81,7 @@ class PhaseIfOdd(_Elementary):
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(separate("qubits", self.n_qubits), record(self.width))
+        return signature_of(wire_per_qubit("qubits", self.n_qubits), record(self.width))
 
     def _gate_counts(self) -> GateCounts:
         return [(Z if self.n_qubits == 1 else C_Z, 1)]
@@ -109,7 +109,9 @@ class MeasureAllX(WiredBloq):
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(bundle("qubits", self.width, Side.LEFT), record(self.width, Side.RIGHT))
+        return signature_of(
+            one_wire("qubits", self.width, Side.LEFT), record(self.width, Side.RIGHT)
+        )
 
     def _wire(self, w: Wiring, qubits: Wire) -> dict[str, Any]:
         return {"outcomes": concatenate(w, [w.add(MEASURE_X, q=q)["c"] for q in w.split(qubits)])}

@@ -12,12 +12,12 @@ def control(present: bool, name: str = "ctrl") -> Register | None:
     return Register(name, QBit()) if present else None
 
 
-def separate(name: str, n_qubits: int) -> Register | None:
+def wire_per_qubit(name: str, n_qubits: int) -> Register | None:
     """Qubits on a wire each."""
     return Register(name, QBit(), shape=(n_qubits,)) if n_qubits else None
 
 
-def bundle(name: str, n_qubits: int, side: Side = Side.THRU) -> Register | None:
+def one_wire(name: str, n_qubits: int, side: Side = Side.THRU) -> Register | None:
     """Qubits on one wire."""
     return Register(name, QAny(n_qubits), side=side) if n_qubits else None
 

@@ -8,7 +8,7 @@ from qualtran import Side, Signature
 
 from sparse_prep_bloqs.bloqs.dense.gradient_adder import AddToGradient
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, measure
-from sparse_prep_bloqs.bloqs.framework.registers import bundle, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import one_wire, record, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
 from sparse_prep_bloqs.bloqs.tables.qroam import Lookup
@@ -28,9 +28,9 @@ class RowLookup(WiredBloq):
     def signature(self) -> Signature:
         plan, shape = self.plan, self.plan.load.shape
         return signature_of(
-            bundle("index", shape.address_bits, Side.LEFT),
-            bundle("row", plan.affine.rank, Side.RIGHT),
-            bundle("phase_gradient", plan.phase_bits if plan.angle_bits else 0),
+            one_wire("index", shape.address_bits, Side.LEFT),
+            one_wire("row", plan.affine.rank, Side.RIGHT),
+            one_wire("phase_gradient", plan.phase_bits if plan.angle_bits else 0),
             record(shape.junk_bits + shape.address_bits + plan.angle_bits, Side.RIGHT),
         )
 

@@ -9,7 +9,7 @@ from qualtran import Signature
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import folded
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
-from sparse_prep_bloqs.bloqs.framework.registers import bundle, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import one_wire, record, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, CX, Wire, Wiring, X, and_gate
 from sparse_prep_bloqs.bloqs.tree.subtree import Columns, Subtree
@@ -61,7 +61,7 @@ class SparseSignFix(WiredBloq):
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(bundle("row", self.plan.rank), record(self.signs.width))
+        return signature_of(one_wire("row", self.plan.rank), record(self.signs.width))
 
     @cached_property
     def _root(self) -> SignSubtree:

@@ -13,17 +13,17 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, measure
 from sparse_prep_bloqs.bloqs.framework.registers import (
-    bundle,
     control,
+    one_wire,
     record,
-    separate,
     signature_of,
+    wire_per_qubit,
 )
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape, block_swaps
 
-from .unary_iteration import iterate, walk_gates
+from .unary_iteration import iterate, iteration_gates
 
 CSWAP = TwoBitCSwap()
 
@@ -42,7 +42,7 @@ class LoadGroup(WiredBloq):
     @cached_property
     def signature(self) -> Signature:
         shape = self.table.shape
-        address = separate("address", shape.address_bits - shape.block_bits)
+        address = wire_per_qubit("address", shape.address_bits - shape.block_bits)
         return signature_of(control(self.has_control), address, _blocks(shape))
 
     def _wire(
@@ -58,11 +58,14 @@ class LoadGroup(WiredBloq):
             iterate(w, address, self.table.shape.groups, self.table.shape.restricted, ctrl, visit)
 
     def _gate_counts(self) -> GateCounts:
-        walk = self.table.shape.walk(self.has_control)
-        return [*walk_gates(walk), (X if walk.bare else CX, bits.count_ones(self.table.values))]
+        counts = self.table.shape.iteration_counts(self.has_control)
+        return [
+            *iteration_gates(counts),
+            (X if counts.unflagged else CX, bits.count_ones(self.table.values)),
+        ]
 
     def _ancillas(self) -> int:
-        return self.table.shape.walk(self.has_control).ancillas
+        return self.table.shape.iteration_counts(self.has_control).ancillas
 
     _LABELS = {"blocks": "QROM"}
 
@@ -75,7 +78,7 @@ class SwapToFront(WiredBloq):
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(separate("address", self.shape.block_bits), _blocks(self.shape))
+        return signature_of(wire_per_qubit("address", self.shape.block_bits), _blocks(self.shape))
 
     def _wire(self, w: Wiring, address: Wires, blocks: Wires) -> None:
         with ExitStack() as stack:
@@ -105,8 +108,8 @@ class Lookup(WiredBloq):
         shape = self.table.shape
         return signature_of(
             control(self.has_control),
-            separate("address", shape.address_bits),
-            bundle("value", shape.width, Side.RIGHT),
+            wire_per_qubit("address", shape.address_bits),
+            one_wire("value", shape.width, Side.RIGHT),
             record(shape.junk_bits, Side.RIGHT),
         )
 

@@ -10,10 +10,10 @@ from attrs import evolve, field, frozen
 from qualtran import Bloq, QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.checks import check_int
-from sparse_prep_bloqs.bloqs.framework.registers import bundle, control, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import control, one_wire, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X, and_gate
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, halves, reached
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts, halves, reached
 
 _MAX_LISTED_BITS = 24
 Child = Callable[[Wire], None]
@@ -68,15 +68,15 @@ def iterate(
         iterate(w, address[1:], keys, restricted, flag, visit)
 
 
-def walk_gates(walk: Walk) -> GateCounts:
+def iteration_gates(counts: IterationCounts) -> GateCounts:
     """The gates that `iterate` applies itself."""
     return [
-        (and_gate(0), walk.forks + walk.lefts),
-        (and_gate(1), walk.rights),
-        (and_gate(0, uncompute=True), walk.lefts),
-        (and_gate(1, uncompute=True), walk.forks + walk.rights),
-        (CX, walk.forks),
-        (X, walk.nots),
+        (and_gate(0), counts.forks + counts.lefts),
+        (and_gate(1), counts.rights),
+        (and_gate(0, uncompute=True), counts.lefts),
+        (and_gate(1, uncompute=True), counts.forks + counts.rights),
+        (CX, counts.forks),
+        (X, counts.nots),
     ]
 
 
@@ -160,7 +160,7 @@ class PartialUnaryIteration(WiredBloq):
     def signature(self) -> Signature:
         width = max(max(qubits, default=-1) for qubits in self._targets) + 1
         address = Register("address", QUInt(self.address_bitsize))
-        return signature_of(control(self._has_control), address, bundle("target", width))
+        return signature_of(control(self._has_control), address, one_wire("target", width))
 
     def _wire(
         self, w: Wiring, address: Wire, target: Wire | None = None, ctrl: Wire | None = None

@@ -9,12 +9,12 @@ from qualtran import Signature
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import folded
 from sparse_prep_bloqs.bloqs.framework.isometry_base import outcomes_for
-from sparse_prep_bloqs.bloqs.framework.registers import control, separate, signature_of
+from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of, wire_per_qubit
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring
-from sparse_prep_bloqs.bloqs.tables.unary_iteration import branch, walk_gates
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import branch, iteration_gates
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts
 from sparse_prep_bloqs.synthesis.tree.parity_tree import DEPTH, PIVOT, ParityTree, Span
 
 Columns = dict[int, Wire]
@@ -59,7 +59,7 @@ class Subtree(WiredBloq):
         depth = int(self.tree.nodes[self.span.node, DEPTH])
         return signature_of(
             control(self.flagged, "flag"),
-            separate("columns", self.n_columns - depth),
+            wire_per_qubit("columns", self.n_columns - depth),
             outcomes_for(self.signs),
         )
 
@@ -94,7 +94,10 @@ class Subtree(WiredBloq):
     def _branch_gates(self) -> GateCounts:
         count, _, fold_cnots = self._branching
         free_root = count > 0 and not self.flagged
-        return [*walk_gates(Walk(forks=count - free_root, nots=2 * free_root)), (CX, fold_cnots)]
+        return [
+            *iteration_gates(IterationCounts(forks=count - free_root, nots=2 * free_root)),
+            (CX, fold_cnots),
+        ]
 
     def _label(self, name: str, idx: tuple[int, ...]) -> Any:
         if name == "columns":

@@ -13,7 +13,7 @@ from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry, isometry_s
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wiring, and_gate
-from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, walk_gates
+from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, iteration_gates
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
@@ -113,7 +113,7 @@ class IsometrySubtree(Subtree):
             steps = self._malvetti(fallback)
             counts.append((steps, 1))
             if self.signs:
-                counts += walk_gates(fallback.sign_walk(steps._has_control))
+                counts += iteration_gates(fallback.sign_iteration(steps._has_control))
         return [*counts, (Z, self.span.size if self.signs else 0)]
 
     def _ancillas(self) -> int:

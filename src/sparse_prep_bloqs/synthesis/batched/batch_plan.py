@@ -12,7 +12,11 @@ from attrs import frozen
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, total, walk
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import (
+    IterationCounts,
+    iteration_counts,
+    total,
+)
 
 from .batch_search import search_steps
 from .tableau_kernels import Steps
@@ -64,27 +68,31 @@ class BatchedPlan(Digested):
         """The address bits that move a row of the last batch on to a free address."""
         return int(self.keys[step]) ^ step if step >= self.n_regular else 0
 
-    def walk(self, controlled: bool) -> Walk:
+    def iteration_counts(self, controlled: bool) -> IterationCounts:
         """All iterations together. Malvetti's leave the last address bit to a Toffoli."""
         if self.method == "malvetti":
             width = max(self.address_bits - 1, 0)
-            return _aligned_walks(width, self.keys >> 1, 1, True, controlled)
+            return _aligned_iterations(width, self.keys >> 1, 1, True, controlled)
         starts = self.keys[: self.n_regular : self.batch_size]
         restricted = self.method == "restricted"
-        regular = _aligned_walks(self.address_bits, starts, self.batch_size, restricted, controlled)
+        regular = _aligned_iterations(
+            self.address_bits, starts, self.batch_size, restricted, controlled
+        )
         last_keys = tuple(self.keys[self.n_regular :].tolist())
-        last = walk(self.address_bits, last_keys, self.last_restricted, controlled)
+        last = iteration_counts(self.address_bits, last_keys, self.last_restricted, controlled)
         return total([(regular, 1), (last, 1)])
 
     def toffolis(self, controlled: bool = False) -> int:
-        iterations = self.walk(controlled)
+        iterations = self.iteration_counts(controlled)
         lone = self.n_helpers * (1 + controlled)
         if self.method == "malvetti" and self.address_bits:
-            lone += self.n_steps - iterations.bare
+            lone += self.n_steps - iterations.unflagged
         return iterations.toffolis + lone
 
     def ancillas(self, controlled: bool = False) -> int:
-        flags = max(self.walk(controlled).ancillas, int(controlled and self.n_helpers > 0))
+        flags = max(
+            self.iteration_counts(controlled).ancillas, int(controlled and self.n_helpers > 0)
+        )
         return flags + self.n_columns - self.n_qubits
 
     def leaf_words(self, words: list[int]) -> list[int]:
@@ -122,14 +130,14 @@ class BatchedPlan(Digested):
         return paid
 
 
-def _aligned_walks(
+def _aligned_iterations(
     width: int, starts: Array, size: int, restricted: bool, controlled: bool
-) -> Walk:
+) -> IterationCounts:
     """Aligned windows cost the same if their starts have the same weight and first bit."""
     kinds = 2 * np.bitwise_count(starts) + (starts >> max(width - 1, 0))
     _, first, counts = np.unique(kinds, return_index=True, return_counts=True)
     return total(
-        (walk(width, range(start, start + size), restricted, controlled), count)
+        (iteration_counts(width, range(start, start + size), restricted, controlled), count)
         for start, count in zip(starts[first].tolist(), counts.tolist(), strict=True)
     )
 
@@ -161,7 +169,7 @@ def toffoli_floor(method: str, rows: Array, n_qubits: int) -> int:
         n_moved = n_moved // 2 if len(rows) > 1024 else 0
     size = batch_size(method, n_qubits, width)
     starts = np.arange(n_moved // size) * size
-    return _aligned_walks(width, starts, size, method == "restricted", False).toffolis
+    return _aligned_iterations(width, starts, size, method == "restricted", False).toffolis
 
 
 def plan_batched(

@@ -1,8 +1,8 @@
 """The cost of `SignFix`, which pays owed signs address by address."""
 
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, Stage, cheapest
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, walk
+from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, StageCosts, cheapest
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts, iteration_counts
 
 
 def n_monomials(block_bits: int) -> int:
@@ -14,16 +14,16 @@ def fix_groups(n_addresses: int, block_bits: int) -> range:
     return range(-(-n_addresses >> block_bits))
 
 
-def fix_walk(n_addresses: int, block_bits: int, controlled: bool = False) -> Walk:
+def fix_iteration(n_addresses: int, block_bits: int, controlled: bool = False) -> IterationCounts:
     groups = fix_groups(n_addresses, block_bits)
-    return walk(bits.ceil_log2(n_addresses) - block_bits, groups, False, controlled)
+    return iteration_counts(bits.ceil_log2(n_addresses) - block_bits, groups, False, controlled)
 
 
-def fix_options(n_addresses: int, max_block_bits: int, held: int) -> Stage:
+def fix_options(n_addresses: int, max_block_bits: int, other_qubits: int) -> StageCosts:
     """The choices of r for `SignFix`. r = 1, the lookup version, is always among them."""
     options = []
     for block_bits in range(min(max(max_block_bits, 1), bits.ceil_log2(n_addresses) - 1) + 1):
-        products, iteration = n_monomials(block_bits), fix_walk(n_addresses, block_bits)
-        qubits = held + products + iteration.ancillas
-        options.append(Option(products + iteration.toffolis, qubits, block_bits))
+        products, iteration = n_monomials(block_bits), fix_iteration(n_addresses, block_bits)
+        qubits = other_qubits + products + iteration.ancillas
+        options.append(StageCost(products + iteration.toffolis, qubits, block_bits))
     return cheapest(options)

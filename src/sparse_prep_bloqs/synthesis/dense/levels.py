@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
-from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, Stage, cheapest
+from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, StageCosts, cheapest
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
 
 from . import angles
@@ -72,16 +72,16 @@ class Level(Digested):
         shape = evolve(self.table.shape, n_blocks=n_blocks)
         return evolve(self, table=evolve(self.table, shape=shape))
 
-    def options(self, max_block_bits: int, held: int | None) -> Stage:
+    def options(self, max_block_bits: int, in_place_width: int | None) -> StageCosts:
         """The block counts worth having. Qubits exclude the phase gradient.
 
         Args:
-            held: The width of a register that is prepared in place; None if each qubit is
+            in_place_width: The width of a register that is prepared in place; None if each qubit is
                 allocated just before its rotation.
         """
         shape = self.table.shape
-        before = shape.address_bits if held is None else held
-        after = before + (held is None and self.kind != "phase")
+        before = shape.address_bits if in_place_width is None else in_place_width
+        after = before + (in_place_width is None and self.kind != "phase")
         return _options(shape, self.adder_bits, max_block_bits, before, after)
 
     def turns(self, phase_bits: int) -> Array:
@@ -90,13 +90,15 @@ class Level(Digested):
 
 
 @lru_cache(maxsize=1 << 14)
-def _options(shape: TableShape, adder_bits: int, max_bits: int, before: int, after: int) -> Stage:
+def _options(
+    shape: TableShape, adder_bits: int, max_bits: int, before: int, after: int
+) -> StageCosts:
     adder = adder_toffolis(adder_bits)
     options = []
     for block_bits in range(min(max_bits, bits.ceil_log2(max(shape.n_entries, 1))) + 1):
         blocked = evolve(shape, n_blocks=1 << block_bits)
         qubits = max(before + blocked.workspace, after + shape.width + adder)
-        options.append(Option(blocked.toffolis + adder, qubits, blocked.n_blocks))
+        options.append(StageCost(blocked.toffolis + adder, qubits, blocked.n_blocks))
     return cheapest(options)
 
 
@@ -122,10 +124,10 @@ class DensePlan(Digested):
     def outcome_bits(self) -> int:
         return sum(level.outcome_bits for level in self.levels)
 
-    def stages(self, max_block_bits: int, held: int | None = None) -> list[Stage]:
-        return [level.options(max_block_bits, held) for level in self.levels]
+    def stages(self, max_block_bits: int, in_place_width: int | None = None) -> list[StageCosts]:
+        return [level.options(max_block_bits, in_place_width) for level in self.levels]
 
-    def with_blocks(self, chosen: Iterable[Option]) -> "DensePlan":
+    def with_blocks(self, chosen: Iterable[StageCost]) -> "DensePlan":
         pairs = zip(self.levels, chosen, strict=True)
         return evolve(self, levels=tuple(level.with_blocks(o.choice) for level, o in pairs))
 

@@ -10,7 +10,7 @@ from sparse_prep_bloqs._util.checks import check_int
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import as_amplitudes
 from sparse_prep_bloqs.synthesis.planning.request import Request
-from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, choose
+from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, choose
 
 from .address_fix import fix_options
 from .angles import AngleTree
@@ -38,7 +38,11 @@ def plan_dense(
     vector[bits.leading(state._rows, width)] = state._amplitudes
     tree = AngleTree(vector, width)
     plan = DensePlan.of(tree, request.precision(tree)[0])
-    fix = fix_options(size, request.max_block_bits, width) if plan.outcome_bits else (Option(0, 0),)
+    fix = (
+        fix_options(size, request.max_block_bits, width)
+        if plan.outcome_bits
+        else (StageCost(0, 0),)
+    )
     stages = [*plan.stages(request.max_block_bits), fix]
     budget = math.inf if max_qubits is None else check_int("max_qubits", max_qubits, 0)
     chosen = choose(stages, budget - plan.phase_bits)

@@ -9,7 +9,7 @@ from attrs import frozen
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
-from sparse_prep_bloqs.synthesis.tree.growth import Rule, grow_tree
+from sparse_prep_bloqs.synthesis.tree.growth import GrowthRule, grow_tree
 from sparse_prep_bloqs.synthesis.tree.parity_tree import BRANCH, ParityTree, Span
 
 
@@ -122,7 +122,7 @@ class SparseSignSearch:
     def plan(self, n_products: int) -> SparseSignPlan:
         if n_products not in self._plans:
             factors = product_factors(self._rank, n_products)
-            rule = Rule(self._rank, max_leaf=self._max_leaf(n_products), factors=factors)
+            rule = GrowthRule(self._rank, max_leaf=self._max_leaf(n_products), factors=factors)
             self._plans[n_products] = SparseSignPlan(
                 self._rank, factors, grow_tree(self._rows, rule)
             )

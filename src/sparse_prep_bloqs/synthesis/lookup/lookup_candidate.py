@@ -19,7 +19,7 @@ from sparse_prep_bloqs.synthesis.dense.short_tables import (
 from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ROW_LOOKUP, SIGN_FIX
 from sparse_prep_bloqs.synthesis.planning.offers import Offer
 from sparse_prep_bloqs.synthesis.planning.request import Request
-from sparse_prep_bloqs.synthesis.planning.stage_costs import Option, Stage, choose
+from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, StageCosts, choose
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
 
 from .independent_leaves import SparseSignPlan, SparseSignSearch
@@ -44,7 +44,7 @@ class _Design(NamedTuple):
     dense: DensePlan
     phases: _Phases
     error: float
-    stages: list[Stage]  # the levels, the row lookup
+    stages: list[StageCosts]  # the levels, the row lookup
 
 
 class _Shared:
@@ -113,7 +113,7 @@ class LookupCandidate:
         qubits = max(self.index_bits + load.workspace, load.width + adder)
         stages = [
             *dense.stages(self.request.max_block_bits),
-            (Option(load.toffolis + adder, qubits),),
+            (StageCost(load.toffolis + adder, qubits),),
         ]
         return _Design(dense, phases, squared**0.5, stages)
 
@@ -175,7 +175,7 @@ class LookupCandidate:
         return offers
 
     def _build(
-        self, design: _Design, chosen: list[Option], fix: SparseSignPlan, qubits: int
+        self, design: _Design, chosen: list[StageCost], fix: SparseSignPlan, qubits: int
     ) -> LookupPlan:
         shared, phases = self.shared, design.phases
         *levels, load = chosen

@@ -16,16 +16,16 @@ from .finished_plan import DENSE, ISOMETRY, SIGN_FIX
 from .isometry_plan import IsometryPlan
 from .offers import Offer
 from .request import Request
-from .stage_costs import Option, Stage, choose
+from .stage_costs import StageCost, StageCosts, choose
 
 
-class _Variant(NamedTuple):
+class _SignRoute(NamedTuple):
     """One way to pay the signs: at the isometry's leaves (`fused`), or by a separate fix."""
 
     fused: bool
     dense: DensePlan
     error: float
-    stages: list[Stage]  # the levels, the sign fix, the isometry
+    stages: list[StageCosts]  # the levels, the sign fix, the isometry
 
 
 class IsometryCandidate:
@@ -75,54 +75,56 @@ class IsometryCandidate:
         return with_signs, DensePlan(self.address_bits, phase_bits, levels), error
 
     @cached_property
-    def _variants(self) -> list[_Variant]:
+    def _sign_routes(self) -> list[_SignRoute]:
         request, isometry, n_qubits = self.request, self.isometry, self.state.n_qubits
-        held = n_qubits if request.unitary else None
+        in_place_width = n_qubits if request.unitary else None
         with_signs, without_signs, error = self._dense_plans()
         if isinstance(isometry, BatchedPlan):
             ways = [self.method == "restricted"]
         else:
             ways = [False] if request.unitary or self.address_bits == 0 else [False, True]
-        variants = []
+        routes = []
         for fused in ways:
             dense = without_signs if fused else with_signs
-            fix: Stage = (Option(0, 0),)
+            fix: StageCosts = (StageCost(0, 0),)
             if not fused and dense.outcome_bits:
-                fix = fix_options(self.n_fixed, request.max_block_bits, held or self.address_bits)
+                fix = fix_options(
+                    self.n_fixed, request.max_block_bits, in_place_width or self.address_bits
+                )
             if isinstance(isometry, BatchedPlan):
                 toffolis, ancillas = isometry.toffolis(), isometry.ancillas()
             else:
                 toffolis, ancillas = isometry.cost(isometry.tree.root, fused)
-            last = (Option(toffolis, n_qubits + ancillas),)
-            stages = [*dense.stages(request.max_block_bits, held), fix, last]
-            variants.append(_Variant(fused, dense, error, stages))
-        return variants
+            last = (StageCost(toffolis, n_qubits + ancillas),)
+            stages = [*dense.stages(request.max_block_bits, in_place_width), fix, last]
+            routes.append(_SignRoute(fused, dense, error, stages))
+        return routes
 
     def offers(self, max_qubits: float) -> list[Offer]:
         if max_qubits < self.state.n_qubits + (self.request.phase_bits or angles.MIN_PHASE_BITS):
             return []
         offers = []
-        for variant in self._variants:
-            if chosen := choose(variant.stages, max_qubits - variant.dense.phase_bits):
+        for route in self._sign_routes:
+            if chosen := choose(route.stages, max_qubits - route.dense.phase_bits):
                 toffolis = sum(option.toffolis for option in chosen)
-                qubits = variant.dense.phase_bits + max(option.qubits for option in chosen)
-                build = partial(self._build, variant, chosen, qubits)
+                qubits = route.dense.phase_bits + max(option.qubits for option in chosen)
+                build = partial(self._build, route, chosen, qubits)
                 offers.append(Offer(toffolis, qubits, self.method, build))
         return offers
 
-    def _build(self, variant: _Variant, chosen: list[Option], qubits: int) -> IsometryPlan:
+    def _build(self, route: _SignRoute, chosen: list[StageCost], qubits: int) -> IsometryPlan:
         *levels, fix, isometry = chosen
         amplitudes = self.state._amplitudes
         negative = None
-        if variant.fused:
+        if route.fused:
             negative = amplitudes < 0 if self.state.is_real else np.zeros(len(amplitudes), bool)
         return IsometryPlan(
             method=self.method,
             state=self.state,
-            dense=variant.dense.with_blocks(levels),
+            dense=route.dense.with_blocks(levels),
             addresses=self.isometry.addresses,
             negative=negative,
-            error=variant.error,
+            error=route.error,
             qubits=qubits,
             stages=(
                 (DENSE, sum(level.toffolis for level in levels)),
@@ -130,6 +132,6 @@ class IsometryCandidate:
                 (ISOMETRY, isometry.toffolis),
             ),
             isometry=self.isometry,
-            fix_block_bits=fix.choice if variant.dense.outcome_bits and not variant.fused else None,
+            fix_block_bits=fix.choice if route.dense.outcome_bits and not route.fused else None,
             n_fixed=self.n_fixed,
         )

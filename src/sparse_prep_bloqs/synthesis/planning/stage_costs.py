@@ -4,25 +4,25 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 
-class Option(NamedTuple):
+class StageCost(NamedTuple):
     toffolis: int
     qubits: int
     choice: int = 0
 
 
-Stage = tuple[Option, ...]
+StageCosts = tuple[StageCost, ...]
 
 
-def cheapest(options: Iterable[Option]) -> Stage:
+def cheapest(options: Iterable[StageCost]) -> StageCosts:
     """The options that no other beats in both costs, fewest Toffolis first."""
-    kept: list[Option] = []
+    kept: list[StageCost] = []
     for option in sorted(options):
         if not kept or option.qubits < kept[-1].qubits:
             kept.append(option)
     return tuple(kept)
 
 
-def choose(stages: Iterable[Stage], max_qubits: float) -> list[Option] | None:
+def choose(stages: Iterable[StageCosts], max_qubits: float) -> list[StageCost] | None:
     """Each stage's best option within the budget, or None if some stage has none."""
     chosen = []
     for stage in stages:

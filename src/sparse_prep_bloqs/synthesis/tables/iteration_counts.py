@@ -10,7 +10,7 @@ import numpy as np
 from sparse_prep_bloqs._util.bits import Array
 
 
-class Walk(NamedTuple):
+class IterationCounts(NamedTuple):
     """The gates that visit some addresses, apart from what is done at each.
 
     Attributes:
@@ -19,7 +19,7 @@ class Walk(NamedTuple):
         rights: Nodes under a flag that test for a one and go right.
         nots: X gates, which let an address qubit be the first flag.
         ancillas: The most flags held at once.
-        bare: Addresses reached with no flag at all; at most one per iteration.
+        unflagged: Addresses reached with no flag at all; at most one per iteration.
     """
 
     forks: int = 0
@@ -27,18 +27,18 @@ class Walk(NamedTuple):
     rights: int = 0
     nots: int = 0
     ancillas: int = 0
-    bare: int = 0
+    unflagged: int = 0
 
     @property
     def toffolis(self) -> int:
         return self.forks + self.lefts + self.rights
 
 
-def total(walks: Iterable[tuple[Walk, int]]) -> Walk:
-    """Walks run one after another, each the given number of times."""
-    result = Walk()
-    for one, times in walks:
-        summed = Walk(*(a + times * b for a, b in zip(result, one, strict=True)))
+def total(iterations: Iterable[tuple[IterationCounts, int]]) -> IterationCounts:
+    """Iterations run one after another, each the given number of times."""
+    result = IterationCounts()
+    for one, times in iterations:
+        summed = IterationCounts(*(a + times * b for a, b in zip(result, one, strict=True)))
         result = summed._replace(ancillas=max(result.ancillas, one.ancillas))
     return result
 
@@ -50,21 +50,25 @@ def halves(keys: Sequence[int], bit: int) -> tuple[Sequence[int], Sequence[int]]
 
 
 @lru_cache(maxsize=1 << 16)
-def walk(width: int, keys: range | tuple[int, ...], restricted: bool, controlled: bool) -> Walk:
+def iteration_counts(
+    width: int, keys: range | tuple[int, ...], restricted: bool, controlled: bool
+) -> IterationCounts:
     """The iteration over the sorted `keys` of a `width`-bit address."""
     if not keys:
-        return Walk()
+        return IterationCounts()
     if width == 0:
-        return Walk(bare=not controlled)
+        return IterationCounts(unflagged=not controlled)
     if controlled and len(keys) == 1 << width:
-        return Walk(forks=len(keys) - 1, ancillas=width)
+        return IterationCounts(forks=len(keys) - 1, ancillas=width)
     left, right = halves(keys, width - 1)
     if not right and not restricted:
-        return walk(width - 1, keys, restricted, controlled)
-    below = total((walk(width - 1, half, restricted, True), 1) for half in (left, right))
+        return iteration_counts(width - 1, keys, restricted, controlled)
+    below = total(
+        (iteration_counts(width - 1, half, restricted, True), 1) for half in (left, right)
+    )
     if not controlled:
         return below._replace(nots=2 if left else 0)
-    node = Walk(forks=bool(left and right), lefts=not right, rights=not left)
+    node = IterationCounts(forks=bool(left and right), lefts=not right, rights=not left)
     return total([(below, 1), (node, 1)])._replace(ancillas=below.ancillas + 1)
 
 

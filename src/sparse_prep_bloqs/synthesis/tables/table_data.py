@@ -10,7 +10,7 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
 
-from .iteration_counts import Walk, reached, walk
+from .iteration_counts import IterationCounts, iteration_counts, reached
 
 
 @frozen
@@ -45,21 +45,28 @@ class TableShape:
     def junk_bits(self) -> int:
         return self.width * (self.n_blocks - 1)
 
-    def walk(self, controlled: bool = False) -> Walk:
-        return walk(self.address_bits - self.block_bits, self.groups, self.restricted, controlled)
+    def iteration_counts(self, controlled: bool = False) -> IterationCounts:
+        return iteration_counts(
+            self.address_bits - self.block_bits, self.groups, self.restricted, controlled
+        )
 
-    def patch_walks(self) -> list[Walk]:
-        return [walk(self.address_bits, (key,), False, False) for key in self.patch_keys]
+    def patch_iterations(self) -> list[IterationCounts]:
+        return [
+            iteration_counts(self.address_bits, (key,), False, False) for key in self.patch_keys
+        ]
 
     @property
     def toffolis(self) -> int:
-        return sum(w.toffolis for w in [self.walk(), *self.patch_walks()]) + self.junk_bits
+        return (
+            sum(w.toffolis for w in [self.iteration_counts(), *self.patch_iterations()])
+            + self.junk_bits
+        )
 
     @property
     def workspace(self) -> int:
         """The most qubits held beside the address, the output included."""
-        patches = [w.ancillas for w in self.patch_walks()]
-        return self.width + max([self.junk_bits + self.walk().ancillas, *patches])
+        patches = [w.ancillas for w in self.patch_iterations()]
+        return self.width + max([self.junk_bits + self.iteration_counts().ancillas, *patches])
 
 
 def block_swaps(n_blocks: int) -> Iterator[tuple[int, int, int]]:

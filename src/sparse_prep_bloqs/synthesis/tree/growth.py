@@ -42,7 +42,7 @@ _LEAST_TASK = 1024
 _RETRIES_PER_NODE = 4
 
 
-class Rule(NamedTuple):
+class GrowthRule(NamedTuple):
     """What to grow.
 
     Attributes:
@@ -61,7 +61,7 @@ class Rule(NamedTuple):
     attempts: int = 32
 
 
-def grow_tree(rows: Array, rule: Rule) -> ParityTree:
+def grow_tree(rows: Array, rule: GrowthRule) -> ParityTree:
     """Split the top on one thread and the subtrees on all. The cut depends on the size alone."""
     n_terms = len(rows)
     tree = ParityTree(
@@ -84,7 +84,7 @@ def grow_tree(rows: Array, rule: Rule) -> ParityTree:
     return tree
 
 
-def grow_subtree(tree: ParityTree, span: Span, rule: Rule, task_size: int = 0) -> None:
+def grow_subtree(tree: ParityTree, span: Span, rule: GrowthRule, task_size: int = 0) -> None:
     """Grow, or grow again, the subtree at `span`, in place."""
     unused = np.zeros((1, rule.n_columns), np.uint8)
     unused[0, tree.unused_columns(span, rule.n_columns)] = 1
@@ -128,7 +128,7 @@ def _grow(
     root: int,
     root_unused: Array,
     task_size: int,
-    rule: Rule,
+    rule: GrowthRule,
 ) -> None:
     """Grow the subtree at `root` depth first, leaving nodes of about `task_size` rows pending."""
     n_columns, address_bits, max_leaf, factors, attempts = rule

@@ -1,13 +1,7 @@
 """Kernels that find a parity to split some rows, and test whether rows are independent."""
 
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.jit import (
-    bit_at,
-    column_bit,
-    inline,
-    leading_zeros,
-    popcount,
-)
+from sparse_prep_bloqs._util.jit import bit_at, column_bit, inline, leading_zeros, popcount
 
 MAX_GENERATORS = 16
 _LIGHT_ATTEMPTS = 2

@@ -12,9 +12,9 @@ from attrs import frozen
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk, walk
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts, iteration_counts
 
-from .growth import Rule, grow_subtree
+from .growth import GrowthRule, grow_subtree
 from .parity_tree import DEPTH, KIND, STUCK, ParityTree, Span
 
 
@@ -44,12 +44,12 @@ class Fallback(Digested):
     def keys(self) -> tuple[int, ...]:
         return tuple(sorted(self.steps.addresses.tolist()))
 
-    def sign_walk(self, flagged: bool) -> Walk:
-        return walk(self.steps.address_bits, self.keys, True, flagged)
+    def sign_iteration(self, flagged: bool) -> IterationCounts:
+        return iteration_counts(self.steps.address_bits, self.keys, True, flagged)
 
 
 def unstick(
-    tree: ParityTree, rule: Rule, twist_attempts: int
+    tree: ParityTree, rule: GrowthRule, twist_attempts: int
 ) -> tuple[tuple[Twist, ...], tuple[Fallback, ...]]:
     """Finish the tree in place. A twisted node's rows are replaced by what the twist makes them."""
     twists, fallbacks = [], []
@@ -71,7 +71,7 @@ def unstick(
 
 
 def _try_twist(
-    tree: ParityTree, rule: Rule, span: Span, columns: list[int], seed: int
+    tree: ParityTree, rule: GrowthRule, span: Span, columns: list[int], seed: int
 ) -> Twist | None:
     rng = random.Random(seed)
     target, *others, first, second = columns

@@ -9,10 +9,10 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs._util.jit import kernel, popcount, signed
-from sparse_prep_bloqs.synthesis.tables.iteration_counts import Walk
+from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts
 
 from .affine_reduction import AffinePlan
-from .growth import Rule, grow_tree
+from .growth import GrowthRule, grow_tree
 from .parity_tree import (
     BRANCH,
     DEPTH,
@@ -78,7 +78,7 @@ class TreePlan(Digested):
         for fallback in self.fallbacks_in(span):
             below = fallback.depth - int(self.tree.nodes[span.node, DEPTH])
             controlled = flagged or below > 0
-            signs = fallback.sign_walk(controlled) if with_signs else Walk()
+            signs = fallback.sign_iteration(controlled) if with_signs else IterationCounts()
             toffolis += fallback.steps.toffolis(controlled) + signs.toffolis
             own = max(fallback.steps.ancillas(controlled), signs.ancillas)
             ancillas = max(ancillas, max(below - (not flagged), 0) + own)
@@ -89,7 +89,7 @@ def plan_tree(
     affine: AffinePlan, reduced: Array, attempts: int = 32, twist_attempts: int = 16
 ) -> TreePlan:
     width = bits.ceil_log2(len(reduced))
-    rule = Rule(affine.rank, width, attempts=attempts)
+    rule = GrowthRule(affine.rank, width, attempts=attempts)
     tree = grow_tree(reduced, rule)
     twists, fallbacks = unstick(tree, rule, twist_attempts)
     placed = bits.leading(tree.rows, width)
