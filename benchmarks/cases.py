@@ -17,9 +17,10 @@ from sparse_prep_bloqs import (
     tradeoff,
 )
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs.synthesis.planning.planner import METHODS, PAPER_METHODS
+from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
 from tests.support import slow_twins
 from tests.support.checks import distance
+from tests.support.states import METHODS, PAPER_METHODS
 
 from .measure import costs, peak_gigabytes, report, timed
 
@@ -118,7 +119,7 @@ def _tree_prep_seconds(state, repeats):
 def tree():
     """The tree isometry at n = 80: synthesis and both costs"""
     state = SparseState.random(80, 10**6)
-    million, sort = _tree_seconds(state, 3), timed(lambda: np.lexsort(state._rows.T), 3)[0]
+    million, sort = _tree_seconds(state, 3), timed(lambda: np.lexsort(rows_of(state).T), 3)[0]
     report("s = 1,000,000", million, " s", 1.5)
     report("  over numpy's lexsort of the rows", million / sort, "x", 4)
     report("  the whole SparseStatePrep", _tree_prep_seconds(state, 3), " s", 1.5)
@@ -204,7 +205,7 @@ def simulation():
 def loading():
     """1,000,000 complex rows at n = 80"""
     state = SparseState.random(80, 10**6)
-    table, amplitudes = bits.unpack(state._rows, 80), state._amplitudes
+    table, amplitudes = bits.unpack(rows_of(state), 80), amplitudes_of(state)
     report(
         "from an array of bits",
         timed(lambda: SparseState.from_arrays(table, amplitudes))[0],
@@ -223,7 +224,7 @@ def loading():
         table = row = None  # so that the peak below is the readers'
         for name, path in paths.items():
             seconds, loaded = timed(lambda: SparseState.load(path))
-            assert np.array_equal(loaded._rows, state._rows)
+            assert np.array_equal(rows_of(loaded), rows_of(state))
             report(f"from {name}", seconds, " s", 1 if name == ".npz" else 10)
     report("peak memory", peak_gigabytes(), " GB", 1)
 

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from sparse_prep_bloqs.states.shipped import example_state as example_state
     from sparse_prep_bloqs.states.state import SparseState as SparseState
 
+__version__ = "0.2.0"
+
 _MODULES = {
     "BatchedIsometry": "bloqs.batched.batched_isometry",
     "DenseStatePrep": "bloqs.dense.grover_rudolph",
@@ -55,4 +57,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -9,10 +9,9 @@ from qualtran.bloqs.state_preparation.sparse_state_preparation_via_rotations imp
 )
 
 from sparse_prep_bloqs import SparseState, SparseStatePrepUnitary, to_cirq
-from sparse_prep_bloqs.synthesis.planning.planner import UNITARY_METHODS
 from tests.support.checks import check_unitary, distance, qubits, toffolis
 from tests.support.reference_simulator import run
-from tests.support.states import EDGE_CASES, small_states
+from tests.support.states import EDGE_CASES, UNITARY_METHODS, small_states
 
 
 @pytest.mark.parametrize("method", UNITARY_METHODS)

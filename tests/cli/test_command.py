@@ -3,8 +3,8 @@ import json
 import pytest
 
 from sparse_prep_bloqs import SparseState, SparseStatePrep, cli
-from sparse_prep_bloqs.synthesis.planning.planner import METHODS
 from tests.support.checks import qubits, toffolis
+from tests.support.states import METHODS
 
 
 @pytest.fixture

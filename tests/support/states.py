@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 
 from sparse_prep_bloqs import SparseState
 
-METHODS = ("unrestricted", "restricted", "malvetti", "tree", "lookup")
+PAPER_METHODS = ("unrestricted", "restricted", "malvetti")
+METHODS = (*PAPER_METHODS, "tree", "lookup")
+UNITARY_METHODS = ("tree", "unrestricted", "malvetti")
 
 
 def from_rows(n_qubits, rows, real=True, seed=0):

@@ -7,7 +7,8 @@ from attrs import frozen
 
 from sparse_prep_bloqs._util.html_tables import html_table
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.synthesis.planning.planner import MAX_QUADRATIC_TERMS, PAPER_METHODS, Planner
+from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, methods_to_weigh
+from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import DEFAULT_ERROR, Request
 
 _SHOWN_POINTS = 8
@@ -49,9 +50,9 @@ class Tradeoff(Sequence[TradeoffPoint]):
         from .plots import plot_fronts
 
         fronts: dict[str, Sequence[TradeoffPoint]] = {self._method: self}
-        if self._state.n_terms <= MAX_QUADRATIC_TERMS:
-            others = (method for method in PAPER_METHODS if method != self._method)
-            fronts |= {method: tradeoff(self._state, self._error, method) for method in others}
+        for method in methods_to_weigh(AUTO, self._state.n_terms):
+            if method.from_paper and method.name not in fronts:
+                fronts[method.name] = tradeoff(self._state, self._error, method.name)
         size = f"{self._state.n_terms:,} terms on {self._state.n_qubits:,} qubits"
         return plot_fronts(fronts, f"{size}, error {self._error:g}", ax)
 
@@ -70,5 +71,7 @@ def tradeoff(state: SparseState, error: float = DEFAULT_ERROR, method: str = "au
     """The Pareto front of qubits against Toffolis, for `SparseStatePrep` at this error."""
     request = Request(state, error)
     offers = Planner(request, method).front()
-    points = tuple(TradeoffPoint(offer.qubits, offer.toffolis, offer.method) for offer in offers)
+    points = tuple(
+        TradeoffPoint(offer.qubits, offer.toffolis, offer.method.name) for offer in offers
+    )
     return Tradeoff(points, state, request.error, method)

@@ -12,9 +12,11 @@ from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, 
 from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
+from sparse_prep_bloqs.synthesis.batched.clearing import Clearing
 from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
+from sparse_prep_bloqs.synthesis.planning.isometry_plan import PlannedIsometry
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
@@ -27,7 +29,7 @@ def toffolis_of(bloq: Any) -> Any:
 
 
 def isometry_bloq(
-    plan: BatchedPlan | TreePlan,
+    plan: PlannedIsometry,
     signs: OwedSigns | None = None,
     unitary: bool = False,
     inverse: bool = False,
@@ -35,7 +37,8 @@ def isometry_bloq(
 ) -> WiredBloq:
     if isinstance(plan, TreePlan):
         return TreeIsometry(plan, signs, inverse, has_control)
-    cls = MalvettiIsometry if plan.method == "malvetti" else BatchedIsometry
+    assert isinstance(plan, BatchedPlan)
+    cls = MalvettiIsometry if plan.clearing is Clearing.ROW_BY_ROW else BatchedIsometry
     return cls(plan, StepSigns(plan, signs) if signs else None, inverse, unitary, has_control)
 
 
@@ -51,7 +54,7 @@ class Preparation(WiredBloq):
 
     @property
     def method(self) -> str:
-        return self._plan.method
+        return self._plan.method.name
 
     @property
     def phase_bitsize(self) -> Any:
@@ -65,7 +68,7 @@ class Preparation(WiredBloq):
     @property
     def is_estimate(self) -> bool:
         """Whether the cost is neither a circuit's nor a bound: the lookup method without data."""
-        return isinstance(self._plan, ShapePlan) and self.method == "lookup"
+        return isinstance(self._plan, ShapePlan) and self._plan.method.bound_is_estimate
 
     def prepared_state(self) -> SparseState:
         """The state that the circuit makes, rounding included."""

@@ -9,8 +9,8 @@ from qualtran import Bloq
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs.states.access import state_of
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.states.terms import Terms
 
 from .walker import Values, Walker, check_runnable
 
@@ -169,4 +169,4 @@ def simulate(prep: Bloq, seed: int = 0, *, max_gates: int = 10_000_000) -> Spars
     amplitudes = simulator.amplitudes
     if np.abs(amplitudes.imag).max() < _NOISE:
         amplitudes = amplitudes.real
-    return SparseState._from_terms(Terms(len(target), rows, amplitudes))
+    return state_of(len(target), rows, amplitudes)

@@ -7,6 +7,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from sparse_prep_bloqs import __version__
+from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, method_names
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -31,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-qubits", type=int, metavar="Q", help="the qubit budget, phase gradient included")
     add(
         "--method",
-        choices=("auto", "unrestricted", "restricted", "malvetti", "tree", "lookup"),
+        choices=(AUTO, *method_names()),
         help="cost only this method (default: all, side by side)",
     )
     add(
@@ -48,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--n-qubits", type=int, metavar="N", help="the width, if the file has integer keys")
     add("--root", type=int, help="which state of a Dice log that holds several")
+    add("--version", action="version", version=f"%(prog)s {__version__}")
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--plot", metavar="FILE", help="also draw qubits against Toffolis (.png, .svg or .pdf)")
     return parser
@@ -68,7 +72,7 @@ def _run(args: argparse.Namespace) -> None:
         print(reading.describe(about), flush=True)
     costs = costing.costs(state, args.error, args.max_qubits, args.method)
     if args.plot is not None:
-        plot_file.save_plot(state, args.error, args.method or "auto", args.plot)
+        plot_file.save_plot(state, args.error, args.method or AUTO, args.plot)
     print(
         json.dumps({"state": about, **costs}, indent=2) if args.json else printing.tabulate(costs)
     )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.synthesis.planning.method_table import AUTO
 
 
 def costs(
@@ -16,8 +17,8 @@ def costs(
     from sparse_prep_bloqs.synthesis.planning.planner import Planner
     from sparse_prep_bloqs.synthesis.planning.request import Request
 
-    first = Planner(Request(state, error), method or "auto")
-    planners = {method: first} if method else {"auto": first, **first.by_method()}
+    first = Planner(Request(state, error), method or AUTO)
+    planners = {method: first} if method else {AUTO: first, **first.by_method()}
     results: list[dict[str, Any]] = []
     for name, planner in planners.items():
         if results and max_qubits is not None and planner.best(max_qubits) is None:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, method_named
+
 
 def tabulate(report: dict[str, Any]) -> str:
     from sparse_prep_bloqs.synthesis.planning.finished_plan import (
@@ -10,7 +12,6 @@ def tabulate(report: dict[str, Any]) -> str:
         ROW_LOOKUP,
         SIGN_FIX,
     )
-    from sparse_prep_bloqs.synthesis.planning.planner import PAPER_METHODS
 
     stages = (DENSE, ROW_LOOKUP, SIGN_FIX, ISOMETRY)
     table = [["method", "Toffolis", "qubits", "error", *stages]]
@@ -18,7 +19,7 @@ def tabulate(report: dict[str, Any]) -> str:
         if not cost["fits"]:
             table.append([cost["method"], "no fit", *[""] * (2 + len(stages))])
             continue
-        name = f"auto ({cost['chosen']})" if cost["method"] == "auto" else cost["method"]
+        name = f"auto ({cost['chosen']})" if cost["method"] == AUTO else cost["method"]
         counts = [
             f"{cost['stages'][stage]:,}" if stage in cost["stages"] else "-" for stage in stages
         ]
@@ -35,7 +36,7 @@ def tabulate(report: dict[str, Any]) -> str:
     for name, *cells in table:
         lines.append("  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)]).rstrip())
     auto, *others = report["costs"]
-    paper = [cost for cost in others if cost["fits"] and cost["method"] in PAPER_METHODS]
+    paper = [cost for cost in others if cost["fits"] and method_named(cost["method"]).from_paper]
     if paper and auto["toffolis"]:
         best = min(paper, key=lambda cost: cost["toffolis"])
         lines.append(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sparse_prep_bloqs.states import formats
 from sparse_prep_bloqs.states.shipped import example_path
 from sparse_prep_bloqs.states.state import SparseState
 

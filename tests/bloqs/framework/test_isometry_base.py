@@ -13,8 +13,9 @@ from sparse_prep_bloqs import (
     SparseStatePrepUnitary,
     TreeIsometry,
 )
-from sparse_prep_bloqs.synthesis.planning import isometry_candidate
 from sparse_prep_bloqs.synthesis.planning.request import Request
+from sparse_prep_bloqs.synthesis.tree import tree_candidate
+from sparse_prep_bloqs.synthesis.tree.tree_method import TreeMethod
 from sparse_prep_bloqs.synthesis.tree.tree_plan import plan_tree
 from tests.support.checks import (
     check_prep,
@@ -87,7 +88,7 @@ def test_a_twist_splits_a_symmetric_set(n, weight):
     assert toffolis(isometry) <= state.n_terms - 2
     assert_maps_addresses_to_rows(isometry, state)
     assert_permutes_all_basis_states(isometry, n)
-    candidate = isometry_candidate.IsometryCandidate(Request(state, phase_bitsize=3), "tree")
+    candidate = tree_candidate.TreeCandidate(Request(state, phase_bitsize=3), TreeMethod())
     for offer in candidate.offers(np.inf):
         check_prep(SparseStatePrep(offer.build()), state, seeds=[0])
     bound = SparseStatePrep.from_shape(n, state.n_terms, 10, "tree", True)
@@ -104,7 +105,7 @@ def test_w_states_are_within_the_bound(n):
 
 def _starved(monkeypatch, attempts):
     monkeypatch.setattr(
-        isometry_candidate,
+        tree_candidate,
         "plan_tree",
         functools.partial(plan_tree, attempts=attempts, twist_attempts=0),
     )
@@ -125,7 +126,7 @@ def _with_a_deep_fallback():
 def test_the_trees_fallback(monkeypatch, where):
     _starved(monkeypatch, attempts=int(where == "below"))
     state = SparseState.random(7, 13) if where == "root" else _with_a_deep_fallback()
-    planner = isometry_candidate.IsometryCandidate(Request(state, phase_bitsize=4), "tree")
+    planner = tree_candidate.TreeCandidate(Request(state, phase_bitsize=4), TreeMethod())
     assert planner.isometry.fallbacks
     fused_and_separate = planner.offers(np.inf)
     assert len(fused_and_separate) == 2

@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 from sparse_prep_bloqs import SparseState
 from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.synthesis.batched import batch_plan, batch_search
-from sparse_prep_bloqs.synthesis.planning.planner import PAPER_METHODS
+from sparse_prep_bloqs.synthesis.planning.method_table import method_named
 from tests.support import slow_twins
-from tests.support.states import small_states
+from tests.support.states import PAPER_METHODS, small_states
 
 # (s, n, unrestricted, restricted) from the data of arXiv:2601.09388; (c) 2025 DLR, CC-BY-4.0.
 AUTHORS = [
@@ -24,7 +25,7 @@ AUTHORS = [
 
 
 def plan(state, method):
-    return batch_plan.plan_batched(method, state._rows, state.n_qubits)
+    return batch_plan.plan_batched(method_named(method).clearing, rows_of(state), state.n_qubits)
 
 
 def assert_equals_twin(state, method):
@@ -74,6 +75,9 @@ def test_within_table_1(s, spare, seed):
     }
     for method, (toffolis, ancillas) in bounds.items():
         found = plan(state, method)
-        assert batch_plan.toffoli_floor(method, state._rows, state.n_qubits) <= found.toffolis()
+        assert (
+            batch_plan.toffoli_floor(method_named(method).clearing, rows_of(state), state.n_qubits)
+            <= found.toffolis()
+        )
         assert found.toffolis() <= toffolis
         assert found.ancillas() <= ancillas

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from sparse_prep_bloqs import SparseState, SparseStatePrep, example_state
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.jit import signed
+from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.synthesis.lookup.independent_leaves import SparseSignSearch, product_factors
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
 from sparse_prep_bloqs.synthesis.tree.independence import independent
@@ -17,14 +18,14 @@ from tests.support.states import small_states
 
 
 def plan(state):
-    return plan_tree(*reduce_rank(state._rows, state.n_qubits))
+    return plan_tree(*reduce_rank(rows_of(state), state.n_qubits))
 
 
 @settings(max_examples=200)
 @given(small_states(max_qubits=140, max_terms=90))
 def test_rank_reduction_equals_slow_twin_and_gives_back_the_rows(state):
     n, rows = state.n_qubits, list(state.to_dict())
-    affine, reduced = reduce_rank(state._rows, n)
+    affine, reduced = reduce_rank(rows_of(state), n)
     assert affine.pivots.tolist() == slow_twins.affine_pivots(rows, n)
     fanouts = bits.to_ints(affine.fanouts, n)
     for row, short in zip(rows, bits.to_ints(reduced, affine.rank), strict=True):
@@ -36,7 +37,7 @@ def test_rank_reduction_equals_slow_twin_and_gives_back_the_rows(state):
 
 
 def assert_equals_twin(state):
-    affine, reduced = reduce_rank(state._rows, state.n_qubits)
+    affine, reduced = reduce_rank(rows_of(state), state.n_qubits)
     found = plan_tree(affine, reduced)
     masks = bits.to_ints(found.tree.masks, affine.rank)
     splits = zip(masks, found.tree.nodes[:, PIVOT].tolist(), strict=True)
@@ -74,13 +75,14 @@ def test_independence_equals_slow_twin(state, n_products):
         list(state.to_dict()), n, bits.to_ints(factors, n + len(factors) // 2)
     )
     assert (
-        independent(state._rows.view(np.int64).copy(), 0, state.n_terms, n, signed(factors)) == twin
+        independent(rows_of(state).view(np.int64).copy(), 0, state.n_terms, n, signed(factors))
+        == twin
     )
 
 
 def test_sign_tree_leaves_are_independent_and_near_the_fewest():
     state = example_state()
-    affine, reduced = reduce_rank(state._rows, state.n_qubits)
+    affine, reduced = reduce_rank(rows_of(state), state.n_qubits)
     search = SparseSignSearch(reduced, affine.rank)
     fix = search.best(np.inf)
     assert search.toffoli_floor <= fix.toffolis <= 2 * 10_000**0.5

@@ -17,8 +17,10 @@ from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of, w
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, dagger, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wires, Wiring, X, and_gate
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import interval_label, iterate, iteration_gates
+from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
+from sparse_prep_bloqs.synthesis.batched.clearing import Clearing
 from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
 
 
@@ -63,7 +65,7 @@ class BatchIteration(WiredBloq):
             with w.testing(address[-1], self._keys[0] & 1):
                 w.flip(pivots[0], flag, address[-1])
 
-        if self.plan.method == "malvetti" and address:
+        if self.plan.clearing is Clearing.ROW_BY_ROW and address:
             iterate(w, address[:-1], [self._keys[0] >> 1], True, ctrl, finish_with_toffoli)
         else:
             iterate(w, address, self._keys, self.plan.is_restricted(self.start), ctrl, visit)
@@ -72,7 +74,7 @@ class BatchIteration(WiredBloq):
         if name == "pivots":
             return ModPlus()
         if name == "address" and idx == (0,):
-            if self.plan.method == "malvetti":
+            if self.plan.clearing is Clearing.ROW_BY_ROW:
                 return f"={self._keys[0]}"
             return interval_label(self._keys, self.plan.is_restricted(self.start))
         return WiredBloq._label(self, name, idx)
@@ -98,7 +100,7 @@ class Batch(WiredBloq):
         return signature_of(
             control(self.has_control),
             Register("target_state", QUInt(self.plan.n_qubits)),
-            control(self.plan.method == "restricted", "extra"),
+            control(self.plan.clearing is Clearing.RESTRICTED, "extra"),
             outcomes_for(self.signs),
         )
 
@@ -158,7 +160,7 @@ class BatchSequence(Isometry):
         starts = range(0, plan.n_steps, plan.batch_size)
         schedule = [(start, True, True) for start in starts if self._cancel_cnots]
         schedule += [(start, False, False) for start in reversed(starts)]
-        extra = w.allocate(1) if plan.method == "restricted" else None
+        extra = w.allocate(1) if plan.clearing is Clearing.RESTRICTED else None
         if extra and self._inverse:
             w.flip(extra)
         for start, backwards, only_cnots in reversed(schedule) if self._inverse else schedule:
@@ -178,7 +180,7 @@ class BatchSequence(Isometry):
         detours = sum(plan.detour(step).bit_count() for step in range(plan.n_regular, plan.n_steps))
         negated = int(np.count_nonzero(plan.helpers[:, 2] == 0))
         flagged, unflagged = CX, X
-        if plan.method == "malvetti" and plan.address_bits:
+        if plan.clearing is Clearing.ROW_BY_ROW and plan.address_bits:
             flagged, unflagged = CCX, CX
             negated += int(np.count_nonzero(plan.keys % 2 == 0))
         return [
@@ -189,7 +191,7 @@ class BatchSequence(Isometry):
             (CCX, plan.n_helpers),
             (and_gate(), plan.n_helpers * controlled),
             (and_gate(uncompute=True), plan.n_helpers * controlled),
-            (X, 2 * negated + (plan.method == "restricted")),
+            (X, 2 * negated + (plan.clearing is Clearing.RESTRICTED)),
             (Z, plan.n_steps if self._signs else 0),
         ]
 
@@ -216,8 +218,8 @@ class BatchedIsometry(BatchSequence):
     @classmethod
     def from_state(cls, state: SparseState, restricted: bool = False) -> Self:
         check_state(state)
-        method = "restricted" if restricted else "unrestricted"
-        return cls(plan_batched(method, state._rows, state.n_qubits))
+        clearing = Clearing.RESTRICTED if restricted else Clearing.UNRESTRICTED
+        return cls(plan_batched(clearing, rows_of(state), state.n_qubits))
 
 
 class MalvettiIsometry(BatchSequence):
@@ -233,4 +235,4 @@ class MalvettiIsometry(BatchSequence):
     @classmethod
     def from_state(cls, state: SparseState) -> Self:
         check_state(state)
-        return cls(plan_batched("malvetti", state._rows, state.n_qubits))
+        return cls(plan_batched(Clearing.ROW_BY_ROW, rows_of(state), state.n_qubits))

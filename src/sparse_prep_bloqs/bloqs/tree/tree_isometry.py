@@ -14,6 +14,7 @@ from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wiring, and_gate
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, iteration_gates
+from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
@@ -158,7 +159,7 @@ class TreeIsometry(Isometry):
     @classmethod
     def from_state(cls, state: SparseState) -> "TreeIsometry":
         check_state(state)
-        return cls(plan_tree(*reduce_rank(state._rows, state.n_qubits)))
+        return cls(plan_tree(*reduce_rank(rows_of(state), state.n_qubits)))
 
     def _wire(
         self, w: Wiring, target_state: Wire, outcomes: Wire | None = None, ctrl: Wire | None = None

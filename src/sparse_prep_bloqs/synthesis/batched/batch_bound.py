@@ -3,6 +3,9 @@
 from sympy import Max, Min, ceiling
 
 from sparse_prep_bloqs._util.symbolic import CeilLog2, Size, floor_log2
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapeBound, ShapePlan
+
+from .clearing import Clearing
 
 
 def batched_toffolis(restricted: bool, n: Size, s: Size) -> Size:
@@ -13,3 +16,12 @@ def batched_toffolis(restricted: bool, n: Size, s: Size) -> Size:
     if restricted:
         return ceiling(s / m) * (2 * m + prefix - 3)
     return ceiling(ceiling(s / m) * (2 * m + prefix / 2 - 3) + (3 * width - 2 - log_m) / 2)
+
+
+def batched_bound(clearing: Clearing, shape: ShapePlan) -> ShapeBound:
+    if clearing is Clearing.ROW_BY_ROW:
+        toffolis = shape.n_terms * (shape.address_bits - 1)
+        return shape.with_isometry(toffolis, spare_qubits=-2, pays_signs=False)
+    restricted = clearing is Clearing.RESTRICTED
+    toffolis = batched_toffolis(restricted, shape.n_qubits, shape.n_terms)
+    return shape.with_isometry(toffolis, 0 if restricted else -1, pays_signs=restricted)

@@ -19,6 +19,7 @@ from sparse_prep_bloqs.synthesis.tables.iteration_counts import (
 )
 
 from .batch_search import search_steps
+from .clearing import Clearing
 from .tableau_kernels import Steps
 
 
@@ -27,14 +28,13 @@ class BatchedPlan(Digested):
     """A circuit that takes row i to |addresses[i]>|0>. `Steps` explains the arrays.
 
     Attributes:
-        method: "unrestricted", "restricted" or "malvetti".
         n_columns: The qubits acted on. Algorithm 3 has one more than the state, which starts as 1.
         n_regular: Steps before the last batch. That batch may first move its rows on to addresses
             that no other row occupies.
         last_restricted: Whether the last batch has to spare the addresses above its own.
     """
 
-    method: str
+    clearing: Clearing
     n_columns: int
     address_bits: int
     batch_size: int
@@ -48,7 +48,7 @@ class BatchedPlan(Digested):
 
     @property
     def n_qubits(self) -> int:
-        return self.n_columns - (self.method == "restricted")
+        return self.n_columns - (self.clearing is Clearing.RESTRICTED)
 
     @property
     def n_steps(self) -> int:
@@ -62,7 +62,11 @@ class BatchedPlan(Digested):
         return range(start, min(start + self.batch_size, self.n_steps))
 
     def is_restricted(self, start: int) -> bool:
-        return self.method != "unrestricted" if start < self.n_regular else self.last_restricted
+        return (
+            self.clearing is not Clearing.UNRESTRICTED
+            if start < self.n_regular
+            else self.last_restricted
+        )
 
     def detour(self, step: int) -> int:
         """The address bits that move a row of the last batch on to a free address."""
@@ -70,11 +74,11 @@ class BatchedPlan(Digested):
 
     def iteration_counts(self, controlled: bool) -> IterationCounts:
         """All iterations together. Malvetti's leave the last address bit to a Toffoli."""
-        if self.method == "malvetti":
+        if self.clearing is Clearing.ROW_BY_ROW:
             width = max(self.address_bits - 1, 0)
             return _aligned_iterations(width, self.keys >> 1, 1, True, controlled)
         starts = self.keys[: self.n_regular : self.batch_size]
-        restricted = self.method == "restricted"
+        restricted = self.clearing is Clearing.RESTRICTED
         regular = _aligned_iterations(
             self.address_bits, starts, self.batch_size, restricted, controlled
         )
@@ -85,7 +89,7 @@ class BatchedPlan(Digested):
     def toffolis(self, controlled: bool = False) -> int:
         iterations = self.iteration_counts(controlled)
         lone = self.n_helpers * (1 + controlled)
-        if self.method == "malvetti" and self.address_bits:
+        if self.clearing is Clearing.ROW_BY_ROW and self.address_bits:
             lone += self.n_steps - iterations.unflagged
         return iterations.toffolis + lone
 
@@ -142,9 +146,9 @@ def _aligned_iterations(
     )
 
 
-def batch_size(method: str, n_qubits: int, address_bits: int) -> int:
+def batch_size(clearing: Clearing, n_qubits: int, address_bits: int) -> int:
     """The paper's m: the largest power of two that fits beside the address."""
-    if method == "malvetti":
+    if clearing is Clearing.ROW_BY_ROW:
         return 1
     return 1 << min(max(n_qubits - address_bits, 1).bit_length() - 1, address_bits)
 
@@ -153,7 +157,7 @@ def _in_subspace(rows: Array, n_qubits: int, address_bits: int) -> Array:
     return np.logical_not((rows & bits.span(address_bits, n_qubits, n_qubits)).any(axis=1))
 
 
-def toffoli_floor(method: str, rows: Array, n_qubits: int) -> int:
+def toffoli_floor(clearing: Clearing, rows: Array, n_qubits: int) -> int:
     """Toffolis that the method will spend at least, found in linear time.
 
     Algorithm 1 can clear a row by luck, without a visit. Its floor assumes that this befalls under
@@ -161,38 +165,38 @@ def toffoli_floor(method: str, rows: Array, n_qubits: int) -> int:
     """
     width = bits.ceil_log2(len(rows))
     n_moved = len(rows)
-    if method != "restricted":
+    if clearing is not Clearing.RESTRICTED:
         n_moved -= int(_in_subspace(rows, n_qubits, width).sum())
-    if method == "malvetti":
+    if clearing is Clearing.ROW_BY_ROW:
         return n_moved * max(width - 1, 0)
-    if method == "unrestricted":
+    if clearing is Clearing.UNRESTRICTED:
         n_moved = n_moved // 2 if len(rows) > 1024 else 0
-    size = batch_size(method, n_qubits, width)
+    size = batch_size(clearing, n_qubits, width)
     starts = np.arange(n_moved // size) * size
-    return _aligned_iterations(width, starts, size, method == "restricted", False).toffolis
+    return _aligned_iterations(width, starts, size, clearing is Clearing.RESTRICTED, False).toffolis
 
 
 def plan_batched(
-    method: str, rows: Array, n_qubits: int, address_bits: int | None = None
+    clearing: Clearing, rows: Array, n_qubits: int, address_bits: int | None = None
 ) -> BatchedPlan:
     n_terms = len(rows)
     width = bits.ceil_log2(n_terms) if address_bits is None else address_bits
-    size = batch_size(method, n_qubits, width)
+    size = batch_size(clearing, n_qubits, width)
     n_columns = n_qubits
     keys = np.arange(n_terms)
-    if method == "restricted":
+    if clearing is Clearing.RESTRICTED:
         # A column of ones keeps every row out of the subspace until its own visit.
         n_columns += 1
         extended = np.tile(bits.span(n_qubits, n_columns, n_columns), (n_terms, 1))
         extended[:, : rows.shape[1]] |= rows
         rows = extended
-    elif method == "malvetti":
+    elif clearing is Clearing.ROW_BY_ROW:
         keys = np.setdiff1d(keys, bits.leading(rows[_in_subspace(rows, n_qubits, width)], width))
     steps = Steps(
         n_columns,
         width,
         bits.ceil_log2(size),
-        method != "unrestricted",
+        clearing is not Clearing.UNRESTRICTED,
         keys,
         pivots=np.zeros(n_terms, np.int64),
         masks=np.zeros(rows.shape, np.int64),
@@ -201,7 +205,7 @@ def plan_batched(
     time, moved, strays, stray_rows = search_steps(rows, steps)
 
     n_steps = len(moved)
-    n_regular = n_steps if method == "malvetti" else time // 2 // size * size
+    n_regular = n_steps if clearing is Clearing.ROW_BY_ROW else time // 2 // size * size
     addresses = np.empty(n_terms, np.int64)
     addresses[strays] = bits.leading(stray_rows, width)
     keys = keys[:n_steps].copy()
@@ -210,7 +214,7 @@ def plan_batched(
     addresses[moved] = keys
     addresses.flags.writeable = False
     return BatchedPlan(
-        method,
+        clearing,
         n_columns,
         width,
         size,

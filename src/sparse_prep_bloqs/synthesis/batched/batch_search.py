@@ -7,7 +7,7 @@ from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.jit import in_parallel, signed, thread_count
 from sparse_prep_bloqs._util.progress import progress
 
-from .tableau_kernels import EXTRA_COLUMNS, Steps, advance, catch_up, store_rows
+from .tableau_kernels import EXTRA_COLUMNS, Steps, advance, catch_up, read_rows, store_rows
 
 _STEPS_PER_ROUND = 4096
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.checks import check_int
+from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import as_amplitudes
 from sparse_prep_bloqs.synthesis.planning.request import Request
@@ -34,8 +35,8 @@ def plan_dense(
     size, width = len(given), bits.ceil_log2(len(given))
     state = SparseState.from_arrays(np.arange(size), given, width)
     request = Request(state, error, phase_bitsize, max_log_block_size)
-    vector = np.zeros(size, state._amplitudes.dtype)
-    vector[bits.leading(state._rows, width)] = state._amplitudes
+    vector = np.zeros(size, amplitudes_of(state).dtype)
+    vector[bits.leading(rows_of(state), width)] = amplitudes_of(state)
     tree = AngleTree(vector, width)
     plan = DensePlan.of(tree, request.precision(tree)[0])
     fix = (

@@ -8,6 +8,7 @@ import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs.states.access import amplitudes_of, largest_first
 from sparse_prep_bloqs.synthesis.dense import angles
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, adder_toffolis, used_bits
 from sparse_prep_bloqs.synthesis.dense.short_tables import (
@@ -17,10 +18,12 @@ from sparse_prep_bloqs.synthesis.dense.short_tables import (
     index_positions,
 )
 from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ROW_LOOKUP, SIGN_FIX
-from sparse_prep_bloqs.synthesis.planning.offers import Offer
+from sparse_prep_bloqs.synthesis.planning.method_interface import Method
+from sparse_prep_bloqs.synthesis.planning.offers import Candidate, Offer
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, StageCosts, choose
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
+from sparse_prep_bloqs.synthesis.tree.tree_candidate import TreeCandidate
 
 from .independent_leaves import SparseSignPlan, SparseSignSearch
 from .lookup_plan import LookupPlan
@@ -50,12 +53,12 @@ class _Design(NamedTuple):
 class _Shared:
     """What does not depend on the block count."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, method: Method) -> None:
+        self.request, self.method = request, method
         self.affine, self.reduced = request.reduction
         self.signs = SparseSignSearch(self.reduced, self.affine.rank)
-        self.order = request.state._by_size()
-        self.amplitudes = request.state._amplitudes[self.order]
+        self.order = largest_first(request.state)
+        self.amplitudes = amplitudes_of(request.state)[self.order]
         self.magnitudes = np.abs(self.amplitudes)
         self._phases: dict[int, _Phases] = {}
 
@@ -171,7 +174,7 @@ class LookupCandidate:
                 )
                 qubits = design.dense.phase_bits + max(widths)
                 build = partial(self._build, design, chosen, fix, qubits)
-                offers.append(Offer(toffolis, qubits, "lookup", build))
+                offers.append(Offer(toffolis, qubits, self.shared.method, build))
         return offers
 
     def _build(
@@ -185,7 +188,7 @@ class LookupCandidate:
         place = np.empty_like(shared.order)
         place[shared.order] = np.arange(self.n_terms)
         return LookupPlan(
-            method="lookup",
+            method=shared.method,
             state=self.request.state,
             dense=design.dense.with_blocks(levels),
             addresses=index_positions(self.n_terms, self.n_blocks)[place],
@@ -205,9 +208,11 @@ class LookupCandidate:
         )
 
 
-def lookup_candidates(request: Request) -> list[LookupCandidate]:
+def lookup_candidates(request: Request, method: Method) -> list[Candidate]:
     """Every block count up to 32 and eight to each doubling above, to just past the optimum."""
-    shared, n_terms = _Shared(request), request.state.n_terms
+    if request.state.n_terms == 1:  # it needs only the X gates of the tree's affine step
+        return [TreeCandidate(request, method)]
+    shared, n_terms = _Shared(request, method), request.state.n_terms
     optimum = (n_terms / shared.least_width) ** 0.5
     most = min(int(1.3 * optimum) + 1, 1 << request.max_block_bits, n_terms)
     counts = [k for k in range(1, most + 1) if k <= 32 or k % (1 << (k.bit_length() - 4)) == 0]

@@ -5,9 +5,11 @@ from attrs import frozen
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs.states.access import amplitudes_of, rows_of, state_of
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.states.terms import Terms
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan
+
+from .method_interface import Method
 
 DENSE, SIGN_FIX, ISOMETRY, ROW_LOOKUP = "dense state", "sign fix", "isometry", "row lookup"
 
@@ -22,7 +24,7 @@ class Plan(Digested):
         stages: The Toffolis of each stage, in order.
     """
 
-    method: str
+    method: Method
     state: SparseState
     dense: DensePlan
     addresses: Array
@@ -41,9 +43,9 @@ class Plan(Digested):
 
     def _amplitudes(self) -> Array:
         if not self.dense.levels:
-            return self.state._amplitudes  # one term, whose phase is global
+            return amplitudes_of(self.state)  # one term, whose phase is global
         made = self.dense.amplitudes()[self.addresses]
         return made if self.negative is None else np.where(self.negative, -made, made)
 
     def prepared_state(self) -> SparseState:
-        return SparseState._from_terms(Terms(self.n_qubits, self.state._rows, self._amplitudes()))
+        return state_of(self.n_qubits, rows_of(self.state), self._amplitudes())

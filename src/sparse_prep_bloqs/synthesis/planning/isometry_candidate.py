@@ -1,19 +1,20 @@
 """Pricing the methods that prepare a dense state and then apply an isometry."""
 
+import abc
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched, toffoli_floor
+from sparse_prep_bloqs.states.access import amplitudes_of
 from sparse_prep_bloqs.synthesis.dense import angles
 from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
-from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan, plan_tree
 
 from .finished_plan import DENSE, ISOMETRY, SIGN_FIX
-from .isometry_plan import IsometryPlan
+from .isometry_plan import IsometryPlan, PlannedIsometry
+from .method_interface import Method
 from .offers import Offer
 from .request import Request
 from .stage_costs import StageCost, StageCosts, choose
@@ -28,25 +29,20 @@ class _SignRoute(NamedTuple):
     stages: list[StageCosts]  # the levels, the sign fix, the isometry
 
 
-class IsometryCandidate:
-    def __init__(self, request: Request, method: str) -> None:
+class IsometryCandidate(abc.ABC):
+    def __init__(self, request: Request, method: Method) -> None:
         self.request, self.method = request, method
         self.state = request.state
         self.address_bits = bits.ceil_log2(self.state.n_terms)
-        # A lone term needs only the X gates of the tree's affine step, whatever the method.
-        self.is_tree = method == "tree" or self.state.n_terms == 1
 
-    @cached_property
-    def toffoli_floor(self) -> int:
-        if self.is_tree:
-            return 0
-        return toffoli_floor(self.method, self.state._rows, self.state.n_qubits)
+    @property
+    @abc.abstractmethod
+    def isometry(self) -> PlannedIsometry:
+        """The synthesis, run on first use."""
 
-    @cached_property
-    def isometry(self) -> BatchedPlan | TreePlan:
-        if self.is_tree:
-            return plan_tree(*self.request.reduction)
-        return plan_batched(self.method, self.state._rows, self.state.n_qubits)
+    @abc.abstractmethod
+    def isometry_costs(self) -> dict[bool, tuple[int, int]]:
+        """The isometry's Toffolis and ancillas, by whether it also pays the owed signs."""
 
     @cached_property
     def n_fixed(self) -> int:
@@ -60,8 +56,8 @@ class IsometryCandidate:
             empty = DensePlan(0, self.request.phase_bits or angles.MIN_PHASE_BITS, ())
             return empty, empty, 0.0
         addresses = self.isometry.addresses
-        vector = np.zeros(int(addresses.max()) + 1, self.state._amplitudes.dtype)
-        vector[addresses] = self.state._amplitudes
+        vector = np.zeros(int(addresses.max()) + 1, amplitudes_of(self.state).dtype)
+        vector[addresses] = amplitudes_of(self.state)
         tree = angles.AngleTree(vector, self.address_bits)
         phase_bits, error = self.request.precision(tree)
         with_signs = DensePlan.of(tree, phase_bits)
@@ -76,25 +72,17 @@ class IsometryCandidate:
 
     @cached_property
     def _sign_routes(self) -> list[_SignRoute]:
-        request, isometry, n_qubits = self.request, self.isometry, self.state.n_qubits
+        request, n_qubits = self.request, self.state.n_qubits
         in_place_width = n_qubits if request.unitary else None
         with_signs, without_signs, error = self._dense_plans()
-        if isinstance(isometry, BatchedPlan):
-            ways = [self.method == "restricted"]
-        else:
-            ways = [False] if request.unitary or self.address_bits == 0 else [False, True]
         routes = []
-        for fused in ways:
+        for fused, (toffolis, ancillas) in self.isometry_costs().items():
             dense = without_signs if fused else with_signs
             fix: StageCosts = (StageCost(0, 0),)
             if not fused and dense.outcome_bits:
                 fix = fix_options(
                     self.n_fixed, request.max_block_bits, in_place_width or self.address_bits
                 )
-            if isinstance(isometry, BatchedPlan):
-                toffolis, ancillas = isometry.toffolis(), isometry.ancillas()
-            else:
-                toffolis, ancillas = isometry.cost(isometry.tree.root, fused)
             last = (StageCost(toffolis, n_qubits + ancillas),)
             stages = [*dense.stages(request.max_block_bits, in_place_width), fix, last]
             routes.append(_SignRoute(fused, dense, error, stages))
@@ -114,7 +102,7 @@ class IsometryCandidate:
 
     def _build(self, route: _SignRoute, chosen: list[StageCost], qubits: int) -> IsometryPlan:
         *levels, fix, isometry = chosen
-        amplitudes = self.state._amplitudes
+        amplitudes = amplitudes_of(self.state)
         negative = None
         if route.fused:
             negative = amplitudes < 0 if self.state.is_real else np.zeros(len(amplitudes), bool)

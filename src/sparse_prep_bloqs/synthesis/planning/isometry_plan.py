@@ -1,12 +1,20 @@
 """The plan of every method that prepares a dense state and then applies an isometry."""
 
+from typing import Protocol
+
 from attrs import frozen
 
-from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
+from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
-from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
 from .finished_plan import Plan
+
+
+class PlannedIsometry(Protocol):
+    """A circuit that takes |addresses[i]>|0...0> to row i."""
+
+    @property
+    def addresses(self) -> Array: ...
 
 
 @frozen(eq=False)
@@ -18,7 +26,7 @@ class IsometryPlan(Plan):
         n_fixed: The addresses that it covers.
     """
 
-    isometry: BatchedPlan | TreePlan
+    isometry: PlannedIsometry
     fix_block_bits: int | None
     n_fixed: int
 

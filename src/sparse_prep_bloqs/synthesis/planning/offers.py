@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from .finished_plan import Plan
+from .method_interface import Method
 
 
 class Offer(NamedTuple):
@@ -11,7 +12,7 @@ class Offer(NamedTuple):
 
     toffolis: int
     qubits: int
-    method: str
+    method: Method
     build: Callable[[], Plan]
 
 

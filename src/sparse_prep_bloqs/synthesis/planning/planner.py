@@ -7,45 +7,20 @@ never cost more Toffolis.
 import copy
 import itertools
 import math
-from collections.abc import Sequence
 
-from sparse_prep_bloqs._util.checks import check_choice, check_int
-from sparse_prep_bloqs.synthesis.lookup.lookup_candidate import lookup_candidates
+from sparse_prep_bloqs._util.checks import check_int
 
 from .finished_plan import Plan
-from .isometry_candidate import IsometryCandidate
-from .offers import Candidate, Offer
+from .method_table import methods_to_weigh
+from .offers import Offer
 from .request import Request
-
-PAPER_METHODS = ("unrestricted", "restricted", "malvetti")
-METHODS = ("tree", "lookup", *PAPER_METHODS)
-UNITARY_METHODS = ("tree", "unrestricted", "malvetti")
-MAX_QUADRATIC_TERMS = 100_000
-
-
-def auto_methods(request: Request) -> list[str]:
-    """The methods that "auto" weighs. The paper's take quadratic time, so not for large states."""
-    small = request.state.n_terms <= MAX_QUADRATIC_TERMS
-    available = UNITARY_METHODS if request.unitary else METHODS
-    return [method for method in available if small or method not in PAPER_METHODS]
 
 
 class Planner:
     def __init__(self, request: Request, method: str) -> None:
-        check_choice("method", method, ("auto", *METHODS))
-        available = UNITARY_METHODS if request.unitary else METHODS
-        if method not in ("auto", *available):
-            raise ValueError(
-                f"method {method!r} is right only on |0>: use SparseStatePrep, "
-                f"or one of {', '.join(map(repr, available))}"
-            )
+        methods = methods_to_weigh(method, request.state.n_terms, request.unitary)
         self._method = method
-        self._families: dict[str, Sequence[Candidate]] = {}
-        for name in auto_methods(request) if method == "auto" else [method]:
-            if name == "lookup" and request.state.n_terms > 1:
-                self._families[name] = lookup_candidates(request)
-            else:
-                self._families[name] = [IsometryCandidate(request, name)]
+        self._families = {one.name: one.candidates(request) for one in methods}
 
     def by_method(self) -> dict[str, "Planner"]:
         """A planner for each method that this one weighs. They share its syntheses."""

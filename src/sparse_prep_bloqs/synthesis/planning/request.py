@@ -4,6 +4,7 @@ from functools import cached_property
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import check_int, check_real
+from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.dense.angles import MAX_PHASE_BITS, MIN_PHASE_BITS, AngleTree
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan, reduce_rank
@@ -49,7 +50,7 @@ class Request:
 
     @cached_property
     def reduction(self) -> tuple[AffinePlan, Array]:
-        return reduce_rank(self.state._rows, self.state.n_qubits)
+        return reduce_rank(rows_of(self.state), self.state.n_qubits)
 
     def precision(self, tree: AngleTree) -> tuple[int, float]:
         """The bits per angle, and the exact error of rounding to them."""

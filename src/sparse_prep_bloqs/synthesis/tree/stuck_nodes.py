@@ -12,6 +12,7 @@ from attrs import frozen
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan, plan_batched
+from sparse_prep_bloqs.synthesis.batched.clearing import Clearing
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts, iteration_counts
 
 from .growth import GrowthRule, grow_subtree
@@ -65,7 +66,9 @@ def unstick(
             continue
         depth = int(tree.nodes[span.node, DEPTH])
         table = bits.unpack(tree.rows[span.start :][: span.size], rule.n_columns)[:, columns]
-        steps = plan_batched("malvetti", bits.pack(table), len(columns), rule.address_bits - depth)
+        steps = plan_batched(
+            Clearing.ROW_BY_ROW, bits.pack(table), len(columns), rule.address_bits - depth
+        )
         fallbacks.append(Fallback(span, depth, tuple(columns), steps))
     return tuple(twists), tuple(fallbacks)
 

@@ -1,0 +1,25 @@
+"""What the lookup method is likely to cost, without data."""
+
+import sympy
+from attrs import evolve
+from sympy import Max, Min, ceiling, sqrt
+
+from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ROW_LOOKUP, SIGN_FIX
+from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapeBound, ShapePlan
+
+
+def lookup_estimate(shape: ShapePlan) -> ShapeBound:
+    n, s, b = shape.n_qubits, sympy.sympify(shape.n_terms), shape.phase_bits
+    row = n if shape.real else n + b - 1
+    blocks = ceiling(sqrt(s / row)) if shape.log_block_size is None else 2**shape.log_block_size
+    # The dense state holds magnitudes alone. Rounding to b bits flattens them past about 2^b nodes.
+    whole_tables = evolve(shape, real=True).angle_tables()[0]
+    tables = Min(whole_tables, ceiling(7 * sqrt(b * Min(s, 2**b)) + 2**b / blocks))
+    products = Min(ceiling(sqrt(s)), row * blocks - n)
+    width = shape.address_bits
+    stages = {
+        DENSE: tables + width * (b - 2),
+        ROW_LOOKUP: ceiling(s / blocks) + row * (blocks - 1) + (0 if shape.real else b - 2),
+        SIGN_FIX: products + ceiling(2 * s / (n + products)),
+    }
+    return ShapeBound(stages, b + Max(row * blocks + 2 * width, width + 2 * b))

@@ -1,0 +1,26 @@
+"""The tree method, for the table of methods."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from sparse_prep_bloqs.synthesis.planning.method_interface import Method
+
+if TYPE_CHECKING:
+    from sparse_prep_bloqs.synthesis.planning.offers import Candidate
+    from sparse_prep_bloqs.synthesis.planning.request import Request
+    from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapeBound, ShapePlan
+
+
+class TreeMethod(Method):
+    name = "tree"
+    has_unitary = True
+
+    def candidates(self, request: Request) -> Sequence[Candidate]:
+        from .tree_candidate import TreeCandidate
+
+        return [TreeCandidate(request, self)]
+
+    def bound(self, shape: ShapePlan) -> ShapeBound:
+        return shape.with_isometry(shape.n_terms - 2, spare_qubits=-1, pays_signs=True)
