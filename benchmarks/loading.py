@@ -1,0 +1,44 @@
+"""How fast states are read."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from sparse_prep_bloqs import (
+    SparseState,
+)
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
+
+from .measure import peak_gigabytes, report, timed
+
+
+def loading():
+    """1,000,000 complex rows at n = 80"""
+    state = SparseState.random(80, 10**6)
+    table, amplitudes = bits.unpack(rows_of(state), 80), amplitudes_of(state)
+    report(
+        "from an array of bits",
+        timed(lambda: SparseState.from_arrays(table, amplitudes))[0],
+        " s",
+        1,
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {name: Path(folder, name) for name in (".npz", "CSV", "Dice list")}
+        state.save(paths[".npz"])
+        with paths["CSV"].open("w") as csv, paths["Dice list"].open("w") as dice:
+            csv.write("bitstring,real,imag\n")
+            for row, value in zip(table, amplitudes, strict=True):
+                csv.write(f"{(row + 48).tobytes().decode()},{value.real},{value.imag}\n")
+                orbitals = np.frombuffer(b"0ab2", np.uint8)[row[:40] + 2 * row[40:]]
+                dice.write(f"{value.real:16.8e}  {' '.join(orbitals.tobytes().decode())}\n")
+        table = row = None  # so that the peak below is the readers'
+        for name, path in paths.items():
+            seconds, loaded = timed(lambda: SparseState.load(path))
+            assert np.array_equal(rows_of(loaded), rows_of(state))
+            report(f"from {name}", seconds, " s", 1 if name == ".npz" else 10)
+    report("peak memory", peak_gigabytes(), " GB", 1)
+
+
+CASES = [loading]
