@@ -17,7 +17,7 @@ from sparse_prep_bloqs._util.jit import (
 from sparse_prep_bloqs._util.progress import progress
 
 from .independence import independent
-from .parity_search import MAX_GENERATORS, find_parity, row_parity
+from .parity_search import Scratch, Splitting, find_parity, new_scratch, row_parity
 from .parity_tree import (
     BRANCH,
     DEPTH,
@@ -119,6 +119,90 @@ def _partition(rows: Array, order: Array, start: int, stop: int, masks: Array, n
     return middle - start
 
 
+@inline
+def _splitting(start: int, size: int, depth: int, seed: int, rule: GrowthRule) -> Splitting:
+    """A sign fix wants even sides. An isometry needs each side to fit its half of the addresses."""
+    allowed, wanted, n_pivots = size - 2, 1 + size // 512, rule.n_columns
+    if rule.address_bits:
+        allowed = min(allowed, (1 << (rule.address_bits - depth)) - size)
+        wanted, n_pivots = min(allowed, 1 + size // 4), rule.address_bits
+    return Splitting(
+        start, start + size, n_pivots, rule.n_columns, allowed, wanted, rule.attempts, seed
+    )
+
+
+@inline
+def _plain_parity(
+    rows: Array, job: Splitting, unused: Array, masks: Array, node: int, first_partner: int
+) -> int:
+    """Write to masks[node] a parity in which one column tells the rows apart; return its pivot.
+
+    That column is the pivot itself, unless it lies at or after `first_partner`, where no pivot may.
+    """
+    for w in range(masks.shape[1]):
+        masks[node, w] = 0
+    pivot = _varying_column(rows, job.start, job.stop, unused, 0)
+    if pivot >= first_partner:
+        masks[node, pivot >> 6] = column_bit(pivot)
+        pivot = leading_zeros(unused[0])
+    masks[node, pivot >> 6] |= column_bit(pivot)
+    return pivot
+
+
+@inline
+def _decide(
+    rows: Array,
+    job: Splitting,
+    unused: Array,
+    scratch: Scratch,
+    masks: Array,
+    node: int,
+    rule: GrowthRule,
+) -> tuple[int, int]:
+    """The kind of a node and, if it branches, its pivot. Its parity goes to masks[node]."""
+    start, stop, address_bits = job.start, job.stop, rule.address_bits
+    if stop - start <= rule.max_leaf and independent(
+        rows, start, stop, job.n_columns, rule.factors
+    ):
+        return LEAF, -1
+    kind, pivot = BRANCH, -1
+    if address_bits and _varying_column(rows, start, stop, unused, address_bits) < 0:
+        kind = SIGN_BRANCH
+    elif not address_bits or stop - start > 2:
+        pivot = find_parity(rows, job, unused, scratch, masks, node)
+        if pivot < 0 and address_bits:
+            return STUCK, -1
+    if pivot < 0:
+        pivot = _plain_parity(rows, job, unused, masks, node, job.n_pivots)
+    return kind, pivot
+
+
+@inline
+def _open_child(nodes: Array, node: int, side: int) -> int:
+    """Write down the rows and depth of a node's child, and return its number; -1 for one row."""
+    left = nodes[node, LEFT_SIZE]
+    size = nodes[node, SIZE] - left if side else left
+    if size == 1:
+        return -1
+    child = node + (left if side else 1)
+    nodes[child, START], nodes[child, SIZE] = nodes[node, START] + side * left, size
+    nodes[child, DEPTH] = nodes[node, DEPTH] + 1
+    return child
+
+
+@inline
+def _erase_below(nodes: Array, node: int) -> None:
+    """Forget what an earlier try has grown under a node."""
+    for below in range(node + 1, node + nodes[node, SIZE] - 1):
+        if nodes[below, KIND]:
+            nodes[below, KIND] = 0
+
+
+@inline
+def _toggle(unused: Array, column: int) -> None:
+    unused[column >> 6] ^= column_bit(column)
+
+
 @kernel
 def _grow(
     rows: Array,
@@ -130,105 +214,51 @@ def _grow(
     task_size: int,
     rule: GrowthRule,
 ) -> None:
-    """Grow the subtree at `root` depth first, leaving nodes of about `task_size` rows pending."""
-    n_columns, address_bits, max_leaf, factors, attempts = rule
-    words = rows.shape[1]
-    height = (address_bits if address_bits else n_columns) + 2
+    """Walk the subtree at `root` depth first, deciding each node as it is reached.
+
+    Nodes of about `task_size` rows are left pending. If a node is stuck, its parent is split anew.
+    """
+    height = (rule.address_bits if rule.address_bits else rule.n_columns) + 2
     path = np.zeros(height, np.int64)
-    visits = np.zeros(height, np.int64)
+    children_done = np.zeros(height, np.int64)  # -1 while the node is undecided
     retries = np.zeros(height, np.int64)
-    spectrum = np.zeros(1 << MAX_GENERATORS, np.int64)
-    generators = np.zeros((MAX_GENERATORS + 1, words), np.int64)
-    unused = root_unused.copy()
+    scratch, unused = new_scratch(rows.shape[1]), root_unused.copy()
     retries_left = 64 + nodes[root, SIZE] // 8
     level = 0
-    path[0] = root
+    path[0], children_done[0] = root, -1
     while level >= 0:
         node = path[level]
-        start, size, depth = nodes[node, START], nodes[node, SIZE], nodes[node, DEPTH]
-        stop = start + size
-        if visits[level] == 0:
-            kind, pivot, partner = BRANCH, -1, -1
-            if _LEAST_TASK <= size <= task_size:
-                kind = _PENDING
-            elif size <= max_leaf and independent(rows, start, stop, n_columns, factors):
-                kind = LEAF
-            elif address_bits and _varying_column(rows, start, stop, unused, address_bits) < 0:
-                kind = SIGN_BRANCH
-            elif address_bits and size == 2:
-                if _varying_column(rows, start, stop, unused, 0) >= address_bits:
-                    partner = _varying_column(rows, start, stop, unused, address_bits)
-            else:
-                allowed, wanted = size - 2, 1 + size // 512
-                if address_bits:
-                    allowed = min(allowed, (1 << (address_bits - depth)) - size)
-                    wanted = min(allowed, 1 + size // 4)
-                pivot = find_parity(
-                    rows,
-                    start,
-                    stop,
-                    unused,
-                    address_bits if address_bits else n_columns,
-                    n_columns,
-                    wanted,
-                    allowed,
-                    attempts,
-                    node * _RETRIES_PER_NODE + retries[level],
-                    spectrum,
-                    generators,
-                    masks,
-                    node,
-                )
-                if pivot < 0 and address_bits:
-                    kind = STUCK
-
+        if children_done[level] == 2:
+            _toggle(unused, nodes[node, PIVOT])
+            level -= 1
+        elif children_done[level] >= 0:
+            child = _open_child(nodes, node, children_done[level])
+            children_done[level] += 1
+            if child >= 0:
+                level += 1
+                path[level], children_done[level], retries[level] = child, -1, 0
+        else:
+            start, size = int(nodes[node, START]), int(nodes[node, SIZE])
+            kind, pivot = _PENDING, -1
+            if not _LEAST_TASK <= size <= task_size:
+                seed = node * _RETRIES_PER_NODE + retries[level]
+                job = _splitting(start, size, int(nodes[node, DEPTH]), seed, rule)
+                kind, pivot = _decide(rows, job, unused, scratch, masks, node, rule)
+            nodes[node, KIND] = kind
+            if pivot >= 0:
+                nodes[node, PIVOT], children_done[level] = pivot, 0
+                nodes[node, LEFT_SIZE] = _partition(rows, order, start, start + size, masks, node)
+                _toggle(unused, pivot)
+                continue
+            _erase_below(nodes, node)
+            level -= 1
             if (
                 kind == STUCK
-                and level
+                and level >= 0
                 and retries_left
-                and retries[level - 1] + 1 < _RETRIES_PER_NODE
+                and retries[level] < _RETRIES_PER_NODE - 1
             ):
-                level -= 1
                 retries_left -= 1
                 retries[level] += 1
-                visits[level] = 0
-                pivot = nodes[path[level], PIVOT]
-                unused[pivot >> 6] |= column_bit(pivot)
-                continue
-            nodes[node, KIND] = kind
-            if kind != BRANCH and kind != SIGN_BRANCH:
-                for below in range(node + 1, node + size - 1):
-                    if nodes[below, KIND]:
-                        nodes[below, KIND] = 0
-                level -= 1
-                continue
-
-            if pivot < 0:  # one column tells the rows apart: as the pivot, or as its partner
-                for w in range(words):
-                    masks[node, w] = 0
-                if partner < 0:
-                    pivot = _varying_column(rows, start, stop, unused, 0)
-                else:
-                    pivot = leading_zeros(unused[0])
-                    masks[node, partner >> 6] = column_bit(partner)
-                masks[node, pivot >> 6] |= column_bit(pivot)
-            nodes[node, PIVOT] = pivot
-            nodes[node, LEFT_SIZE] = _partition(rows, order, start, stop, masks, node)
-            unused[pivot >> 6] &= ~column_bit(pivot)
-
-        visits[level] += 1
-        left = nodes[node, LEFT_SIZE]
-        if visits[level] == 3:
-            pivot = nodes[node, PIVOT]
-            unused[pivot >> 6] |= column_bit(pivot)
-            level -= 1
-        elif (left if visits[level] == 1 else size - left) > 1:
-            if visits[level] == 1:
-                child = node + 1
-                nodes[child, START], nodes[child, SIZE] = start, left
-            else:
-                child = node + left
-                nodes[child, START], nodes[child, SIZE] = start + left, size - left
-            nodes[child, DEPTH] = depth + 1
-            level += 1
-            path[level], visits[level], retries[level] = child, 0, 0
+                children_done[level] = -1
+                _toggle(unused, nodes[path[level], PIVOT])

@@ -1,4 +1,8 @@
-"""Kernels that find a parity to split some rows, and test whether rows are independent."""
+"""Kernels that find a parity to split some rows."""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.jit import bit_at, column_bit, inline, leading_zeros, popcount
@@ -43,80 +47,137 @@ def _flattest(spectrum: Array, n_bits: int) -> int:
     return best
 
 
+class Splitting(NamedTuple):
+    """What a parity has to do.
+
+    Attributes:
+        start, stop: The rows to split.
+        n_pivots: The parity's pivot is one of the first `n_pivots` of the `n_columns` columns.
+        allowed: The most by which the sizes of its two sides may differ.
+        wanted: A difference so small that the search ends at once.
+    """
+
+    start: int
+    stop: int
+    n_pivots: int
+    n_columns: int
+    allowed: int
+    wanted: int
+    attempts: int
+    seed: int
+
+
+class Scratch(NamedTuple):
+    """Work arrays that all searches of one thread share."""
+
+    spectrum: Array
+    generators: Array
+
+
+@inline
+def new_scratch(words: int) -> Scratch:
+    spectrum = np.zeros(1 << MAX_GENERATORS, np.int64)
+    return Scratch(spectrum, np.zeros((MAX_GENERATORS + 1, words), np.int64))
+
+
+@inline
+def _next_pivot(pivot: int, n_pivots: int, unused: Array) -> int:
+    """The pivots take turns, since a node may split well on only one of them."""
+    while True:
+        pivot = pivot + 1 if pivot + 1 < n_pivots else 0
+        if bit_at(unused[pivot >> 6], pivot):
+            return pivot
+
+
+@inline
+def _draw_window(job: Splitting, g: int, seed: int) -> tuple[int, int]:
+    """The word and the shift of g adjacent columns, beyond the pivots if there is room."""
+    skipped = min(job.n_pivots if job.n_pivots < job.n_columns else 0, job.n_columns - g)
+    first = skipped + _below(seed, job.n_columns - g - skipped + 1)
+    return first >> 6, max(64 - g - (first & 63), 0)
+
+
+@inline
+def _count_by_window(
+    rows: Array, job: Splitting, pivot: int, word: int, shift: int, keep: int, spectrum: Array
+) -> None:
+    for i in range(job.start, job.stop):
+        sign = 1 - 2 * bit_at(rows[i, pivot >> 6], pivot)
+        spectrum[(rows[i, word] >> shift) & keep] += sign
+
+
+@inline
+def _draw_generators(generators: Array, g: int, pivot: int, unused: Array, seed: int) -> int:
+    """g + 1 random parities, of which only the last has the pivot. Returns the next seed."""
+    for j in range(g + 1):
+        for w in range(len(unused)):
+            seed = _next_random(seed)
+            generators[j, w] = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) & unused[w]
+        generators[j, pivot >> 6] &= ~column_bit(pivot)
+    generators[g, pivot >> 6] |= column_bit(pivot)
+    return seed
+
+
+@inline
+def _count_by_generators(
+    rows: Array, job: Splitting, generators: Array, g: int, spectrum: Array
+) -> None:
+    for i in range(job.start, job.stop):
+        pattern = 0
+        for j in range(g):
+            pattern |= row_parity(rows, i, generators, j) << j
+        spectrum[pattern] += 1 - 2 * row_parity(rows, i, generators, g)
+
+
+@inline
+def _add_generators(generators: Array, chosen: int, g: int, masks: Array, node: int) -> None:
+    for j in range(g + 1):
+        if j == g or (chosen >> j) & 1:
+            for w in range(masks.shape[1]):
+                masks[node, w] ^= generators[j, w]
+
+
 @inline
 def find_parity(
-    rows: Array,
-    start: int,
-    stop: int,
-    unused: Array,
-    n_pivots: int,
-    n_columns: int,
-    wanted: int,
-    allowed: int,
-    attempts: int,
-    seed: int,
-    spectrum: Array,
-    generators: Array,
-    masks: Array,
-    node: int,
+    rows: Array, job: Splitting, unused: Array, scratch: Scratch, masks: Array, node: int
 ) -> int:
-    """Write to masks[node] a parity of unused columns whose sides differ by at most `allowed`.
-
-    Returns its pivot, a column below `n_pivots`, or -1. A difference of `wanted` ends the search.
+    """Write to masks[node] a parity of unused columns that does the job; return its pivot or -1.
 
     An attempt draws a pivot and g generators, and counts the rows by the generators' values. The
     transform of those counts is the imbalance of all 2^g parities at once. The first attempts use
-    single columns as generators, which saves CNOTs; later ones use dense random parities.
+    a window of single columns as generators, which saves CNOTs; later ones use dense parities.
     """
-    words = rows.shape[1]
-    needed = (65 - leading_zeros(stop - start)) // 2 - (63 - leading_zeros(wanted + 1))
-    best, best_pivot = allowed + 1, -1
-    seed = _next_random(seed)
-    pivot = _below(seed, n_pivots)
-    for attempt in range(attempts):
-        while True:  # the pivots take turns: a node may split well on only one of them
-            pivot = pivot + 1 if pivot + 1 < n_pivots else 0
-            if bit_at(unused[pivot >> 6], pivot):
-                break
-        g = min(max(needed, 1) + 1 + min(attempt, 3), MAX_GENERATORS, n_columns)
+    spectrum, generators = scratch
+    # About one parity in sqrt(size) / wanted is good enough.
+    needed = (65 - leading_zeros(job.stop - job.start)) // 2 - (63 - leading_zeros(job.wanted + 1))
+    best, best_pivot = job.allowed + 1, -1
+    seed = _next_random(job.seed)
+    pivot = _below(seed, job.n_pivots)
+    for attempt in range(job.attempts):
+        pivot = _next_pivot(pivot, job.n_pivots, unused)
+        g = min(max(needed, 1) + 1 + min(attempt, 3), MAX_GENERATORS, job.n_columns)
         for i in range(1 << g):
             spectrum[i] = 0
         seed = _next_random(seed)
         word = shift = 0
         if attempt < _LIGHT_ATTEMPTS:
-            skipped = min(n_pivots if n_pivots < n_columns else 0, n_columns - g)
-            first = skipped + _below(seed, n_columns - g - skipped + 1)
-            word, shift = first >> 6, max(64 - g - (first & 63), 0)
-            keep = unused[word] & ~column_bit(pivot) if word == pivot >> 6 else unused[word]
-            keep = (keep >> shift) & ((1 << g) - 1)
-            for i in range(start, stop):
-                sign = 1 - 2 * bit_at(rows[i, pivot >> 6], pivot)
-                spectrum[(rows[i, word] >> shift) & keep] += sign
+            word, shift = _draw_window(job, g, seed)
+            usable = unused[word] & ~column_bit(pivot) if word == pivot >> 6 else unused[word]
+            keep = (usable >> shift) & ((1 << g) - 1)
+            _count_by_window(rows, job, pivot, word, shift, keep, spectrum)
         else:
-            for j in range(g + 1):
-                for w in range(words):
-                    seed = _next_random(seed)
-                    generators[j, w] = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) & unused[w]
-                generators[j, pivot >> 6] &= ~column_bit(pivot)
-            generators[g, pivot >> 6] |= column_bit(pivot)
-            for i in range(start, stop):
-                pattern = 0
-                for j in range(g):
-                    pattern |= row_parity(rows, i, generators, j) << j
-                spectrum[pattern] += 1 - 2 * row_parity(rows, i, generators, g)
+            seed = _draw_generators(generators, g, pivot, unused, seed)
+            _count_by_generators(rows, job, generators, g, spectrum)
         choice = _flattest(spectrum, g)
         if abs(spectrum[choice]) < best:
             best, best_pivot = abs(spectrum[choice]), pivot
-            for w in range(words):
+            for w in range(masks.shape[1]):
                 masks[node, w] = 0
             if attempt < _LIGHT_ATTEMPTS:
-                masks[node, word] = choice << shift
+                masks[node, word] = np.int64(choice) << shift
                 masks[node, pivot >> 6] |= column_bit(pivot)
             else:
-                for j in range(g + 1):
-                    if j == g or (choice >> j) & 1:
-                        for w in range(words):
-                            masks[node, w] ^= generators[j, w]
-        if best_pivot >= 0 and (best <= wanted or attempt + 1 >= _PATIENT_ATTEMPTS):
+                _add_generators(generators, choice, g, masks, node)
+        if best_pivot >= 0 and (best <= job.wanted or attempt + 1 >= _PATIENT_ATTEMPTS):
             break
     return best_pivot
