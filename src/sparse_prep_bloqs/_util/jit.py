@@ -3,27 +3,73 @@
 Kernels see packed rows as int64, because numba turns mixed signed and unsigned sums into floats.
 """
 
+import contextlib
+import functools
+import hashlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.extending import intrinsic, overload
 
 from .bits import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
+_ALL_ONES = 2**64 - 1
+
+
+JIT_DISABLED = bool(numba.config.DISABLE_JIT)
 
 
 def kernel(function: F) -> F:
     """Compile on first use, release the GIL, and cache on disk if any place is writable."""
-    try:
-        return numba.njit(nogil=True, cache=True)(function)
-    except RuntimeError:
-        return numba.njit(nogil=True)(function)
+    if JIT_DISABLED:
+        return _interpreted(function)
+    compiled = numba.njit(nogil=True)(function)
+    with contextlib.suppress(RuntimeError):  # no place is writable
+        compiled._cache = _PackageCache(function)
+    return compiled
+
+
+class _PackageCache(FunctionCache):
+    """numba's cache, but stale as soon as any module that holds compiled code has changed.
+
+    numba itself watches only the kernel's own file. Helpers and constants from other files are
+    compiled into the kernel, so it would go on using their old versions.
+    """
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp(), _digest_of_compiled_sources()
+        self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
+
+
+@functools.cache
+def _digest_of_compiled_sources() -> str:
+    """Of every module that imports numba or this one. Keep kernels' constants in such modules."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if b"import numba" in source or b"jit import" in source:
+            digest.update(source)
+    return digest.hexdigest()
+
+
+def _interpreted(function: F) -> F:
+    """A kernel as plain Python, for debuggers and coverage. Its integers are meant to wrap."""
+
+    @functools.wraps(function)
+    def run(*args: object) -> object:
+        with np.errstate(over="ignore"):
+            return function(*args)
+
+    return cast(F, run)
 
 
 def inline(function: F) -> F:
@@ -48,26 +94,39 @@ def in_parallel(task: Callable[[T], object], items: Iterable[T]) -> None:
         list(pool.map(task, items))
 
 
+def popcount(word: int | np.integer) -> int:
+    return (int(word) & _ALL_ONES).bit_count()
+
+
+def leading_zeros(word: int | np.integer) -> int:
+    return 64 - (int(word) & _ALL_ONES).bit_length()
+
+
+# In a kernel, each of the two functions above is one machine instruction.
 @intrinsic
-def popcount(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _ctpop(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         return builder.ctpop(args[0])
 
     return numba.int64(numba.int64), generate
 
 
 @intrinsic
-def leading_zeros(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _ctlz(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         return builder.ctlz(args[0], ir.Constant(ir.IntType(1), 0))
 
     return numba.int64(numba.int64), generate
 
 
+overload(popcount)(lambda word: lambda word: _ctpop(word))
+overload(leading_zeros)(lambda word: lambda word: _ctlz(word))
+
+
 @inline
-def column_bit(column: int) -> int:
+def column_bit(column: int) -> np.int64:
     """The word with a one in `column`; it belongs at index `column >> 6` of a row."""
-    return 1 << (63 - (column & 63))
+    return np.int64(1) << (63 - (column & 63))
 
 
 @inline

@@ -4,6 +4,7 @@ A column is `WORDS` consecutive words of a flat int64 array. The source and the 
 that one array, so a plain loop could be vectorised only behind checks for overlap.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from .bits import Array
+from .jit import JIT_DISABLED
 
 WORDS = 32
 ROWS = 64 * WORDS
@@ -25,7 +27,14 @@ def aligned_zeros(n_words: int) -> Array:
     return raw[skip : skip + n_words]
 
 
-def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
+def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Callable[[Array, int, int, int], None]:
+    def interpreted(table: Array, target: int, left: int, right: int) -> None:
+        x, y = table[left : left + WORDS], table[right : right + WORDS]
+        table[target : target + WORDS] = operation(operator, x, y)
+
+    if JIT_DISABLED:
+        return interpreted
+
     @intrinsic
     def apply(typing_context: Any, table: Any, target: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -41,7 +50,8 @@ def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
     return apply
 
 
-# Each is called as f(table, target, left, right), with offsets in words.
+# Each is called as f(table, target, left, right), with offsets in words. The LLVM builder
+# and the `operator` module happen to name these operations alike.
 set_xor = _lanewise(lambda builder, x, y: builder.xor(x, y))
 set_and = _lanewise(lambda builder, x, y: builder.and_(x, y))
 set_and_not = _lanewise(lambda builder, x, y: builder.xor(x, builder.and_(x, y)))

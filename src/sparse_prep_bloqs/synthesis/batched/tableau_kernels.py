@@ -52,7 +52,7 @@ def store_rows(rows: Array, n_columns: int, table: Array) -> None:
         at = _first_word(i, n_columns)
         for column in range(n_columns):
             table[at + column * WORDS] |= bit_at(rows[i, column >> 6], column) << (i & 63)
-        table[at + n_columns * WORDS] |= 1 << (i & 63)
+        table[at + n_columns * WORDS] |= np.int64(1) << (i & 63)
 
 
 @kernel
@@ -190,7 +190,7 @@ def advance(
         pivots[t], places[t], cursor = pivot, place, place
         at = _first_word(place, n)
         for column in range(n + 1):
-            table[at + column * WORDS] &= ~(1 << (place & 63))
+            table[at + column * WORDS] &= ~(np.int64(1) << (place & 63))
         t += 1
         if t & (size - 1) == 0:
             if _next_row(table, clocks, cursor, rest, 2 * t - 1, steps) < 0:

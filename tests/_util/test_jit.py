@@ -1,0 +1,52 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import sparse_prep_bloqs
+
+# Plans only: importing Qualtran would take most of the time.
+PLANS = """
+from sparse_prep_bloqs import SparseState
+from sparse_prep_bloqs.synthesis.planning.method_table import method_names
+from sparse_prep_bloqs.synthesis.planning.planner import Planner
+from sparse_prep_bloqs.synthesis.planning.request import Request
+
+for state in SparseState.random(9, 70, real=True), SparseState.random(70, 130):
+    for method in method_names():
+        plan = Planner(Request(state, 0.05), method).plan(None)
+        print(plan.stages, plan.qubits, plan.addresses.tolist())
+"""
+COLUMN = """
+import numpy as np
+from sparse_prep_bloqs.synthesis.batched.tableau_kernels import store_rows
+
+table = np.zeros(1000, np.int64)
+store_rows(np.zeros((1, 1), np.int64), 1, table)
+print(np.flatnonzero(table)[0], sum(store_rows.stats.cache_hits.values()))
+"""
+
+
+def output(script, **environment):
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", script]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_kernels_give_the_same_plans_as_plain_python():
+    assert output(PLANS, NUMBA_DISABLE_JIT="1") == output(PLANS) != ""
+
+
+def test_a_changed_helper_makes_the_cache_stale(tmp_path):
+    package = tmp_path / "sparse_prep_bloqs"
+    source = Path(sparse_prep_bloqs.__file__).parent
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    copy = {"PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    words, hits = output(COLUMN, **copy).split()
+    assert hits == "0"
+    assert output(COLUMN, **copy).split() == [words, "1"]
+    lanes = package / "_util" / "lanes.py"
+    lanes.write_text(lanes.read_text().replace(f"WORDS = {words}", "WORDS = 64"))
+    assert output(COLUMN, **copy).split() == ["64", "0"]
