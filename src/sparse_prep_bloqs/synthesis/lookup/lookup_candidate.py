@@ -145,7 +145,7 @@ class LookupCandidate:
         coarsest = shared.least_phase_bits
         first, _ = layout.tree.least_phase_bits(request.error, max(coarsest, MIN_CENTRED_BITS))
         found = False
-        for n_bits in range(first, angles.MAX_PHASE_BITS + 1):
+        for n_bits in range(first, request.max_phase_bits + 1):
             if found and n_bits > first + _EXTRA_PHASE_BITS:
                 return
             finest = coarsest if request.state.is_real else min(n_bits, coarsest + 2)
@@ -163,7 +163,8 @@ class LookupCandidate:
             return []
         rank, offers = self.shared.affine.rank, []
         for design in self._designs:
-            free = max_qubits - design.dense.phase_bits
+            gradient = self.request.gradient_bits(design.dense.phase_bits)
+            free = max_qubits - gradient
             chosen = choose(design.stages, free) if self.request.state.n_qubits <= free else None
             if chosen and (fix := self.shared.signs.best(free - rank)):
                 toffolis = sum(option.toffolis for option in chosen) + fix.toffolis
@@ -172,7 +173,7 @@ class LookupCandidate:
                     rank + fix.ancillas,
                     *(o.qubits for o in chosen),
                 )
-                qubits = design.dense.phase_bits + max(widths)
+                qubits = gradient + max(widths)
                 build = partial(self._build, design, chosen, fix, qubits)
                 offers.append(Offer(toffolis, qubits, self.shared.method, build))
         return offers
@@ -195,6 +196,7 @@ class LookupCandidate:
             negative=phases.negative[place],
             error=design.error,
             qubits=qubits,
+            gradient_bits=self.request.gradient_bits(design.dense.phase_bits),
             stages=(
                 (DENSE, sum(level.toffolis for level in levels)),
                 (ROW_LOOKUP, load.toffolis),

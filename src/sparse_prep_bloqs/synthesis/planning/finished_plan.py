@@ -21,6 +21,7 @@ class Plan(Digested):
     Attributes:
         negative: The rows whose minus sign is paid with the owed signs; None if the dense state
             carries the signs.
+        gradient_bits: The width of the phase gradient. Only its top `phase_bits` qubits are used.
         stages: The Toffolis of each stage, in order.
     """
 
@@ -31,6 +32,7 @@ class Plan(Digested):
     negative: Array | None
     error: float
     qubits: int
+    gradient_bits: int
     stages: tuple[tuple[str, int], ...]
 
     @property

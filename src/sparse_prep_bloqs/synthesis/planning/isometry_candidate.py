@@ -93,9 +93,12 @@ class IsometryCandidate(abc.ABC):
             return []
         offers = []
         for route in self._sign_routes:
-            if chosen := choose(route.stages, max_qubits - route.dense.phase_bits):
+            gradient = self.request.gradient_bits(route.dense.phase_bits)
+            if gradient < route.dense.phase_bits:
+                continue
+            if chosen := choose(route.stages, max_qubits - gradient):
                 toffolis = sum(option.toffolis for option in chosen)
-                qubits = route.dense.phase_bits + max(option.qubits for option in chosen)
+                qubits = gradient + max(option.qubits for option in chosen)
                 build = partial(self._build, route, chosen, qubits)
                 offers.append(Offer(toffolis, qubits, self.method, build))
         return offers
@@ -114,6 +117,7 @@ class IsometryCandidate(abc.ABC):
             negative=negative,
             error=route.error,
             qubits=qubits,
+            gradient_bits=self.request.gradient_bits(route.dense.phase_bits),
             stages=(
                 (DENSE, sum(level.toffolis for level in levels)),
                 (SIGN_FIX, fix.toffolis),

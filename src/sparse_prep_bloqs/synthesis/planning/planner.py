@@ -19,7 +19,7 @@ from .request import Request
 class Planner:
     def __init__(self, request: Request, method: str) -> None:
         methods = methods_to_weigh(method, request.state.n_terms, request.unitary)
-        self._method = method
+        self._method, self._request = method, request
         self._families = {one.name: one.candidates(request) for one in methods}
 
     def by_method(self) -> dict[str, "Planner"]:
@@ -53,17 +53,17 @@ class Planner:
         budget = math.inf if max_qubits is None else check_int("max_qubits", max_qubits, 0)
         if offer := self.best(budget):
             return offer.build()
-        if max_qubits is None:
-            raise ValueError(f"method {self._method!r} cannot reach so small an error")
+        if (unlimited := self.best()) is None:
+            raise self._request.out_of_reach(self._method)
         raise ValueError(
             f"max_qubits={max_qubits} is too small: method {self._method!r} needs at least "
-            f"{self._least_qubits(max_qubits)} qubits here, phase gradient included"
+            f"{self._least_qubits(unlimited)} qubits here, phase gradient included"
         )
 
-    def _least_qubits(self, too_few: int) -> int:
+    def _least_qubits(self, fitting: Offer) -> int:
         """Searches from below, where few candidates have to be worked out."""
-        budget = too_few
-        while (offer := self.best(budget)) is None:
+        budget = 0
+        while (offer := self.best(min(budget, fitting.qubits))) is None:
             budget += 8 + budget // 4
         while smaller := self.best(offer.qubits - 1):
             offer = smaller

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.checks import check_int, check_real
+from sparse_prep_bloqs._util.checks import MAX_QUBITS, check_int, check_real
 from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.states.state import SparseState, check_state
 from sparse_prep_bloqs.synthesis.dense.angles import MAX_PHASE_BITS, MIN_PHASE_BITS, AngleTree
@@ -29,6 +29,7 @@ class Request:
         phase_bitsize: int | None = None,
         max_log_block_size: int | None = None,
         unitary: bool = False,
+        gradient_bitsize: int | None = None,
     ) -> None:
         check_state(state)
         if error is not None and phase_bitsize is not None:
@@ -43,10 +44,32 @@ class Request:
             self.phase_bits = check_int(
                 "phase_bitsize", phase_bitsize, MIN_PHASE_BITS, MAX_PHASE_BITS
             )
+        self._gradient_bits = None
+        if gradient_bitsize is not None:
+            least = self.phase_bits or MIN_PHASE_BITS
+            self._gradient_bits = check_int("gradient_bitsize", gradient_bitsize, least, MAX_QUBITS)
         self.max_block_bits = _NO_BLOCK_LIMIT
         if max_log_block_size is not None:
             given = check_int("max_log_block_size", max_log_block_size, 0)
             self.max_block_bits = min(given, _NO_BLOCK_LIMIT)
+
+    @property
+    def max_phase_bits(self) -> int:
+        """Angles can be no finer than the phase gradient."""
+        return min(self._gradient_bits or MAX_PHASE_BITS, MAX_PHASE_BITS)
+
+    def gradient_bits(self, phase_bits: int) -> int:
+        """The width of the phase gradient's register, if angles have `phase_bits`."""
+        return self._gradient_bits or phase_bits
+
+    def out_of_reach(self, method: str) -> ValueError:
+        """The error for a method that has no circuit at any budget."""
+        if self._gradient_bits is None:
+            return ValueError(f"method {method!r} cannot reach so small an error")
+        return ValueError(
+            f"gradient_bitsize={self._gradient_bits} is too narrow: method {method!r} needs finer "
+            f"angles to reach error={self.error:g}"
+        )
 
     @cached_property
     def reduction(self) -> tuple[AffinePlan, Array]:
