@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sparse_prep_bloqs.states import formats
+from sparse_prep_bloqs.states import file_loader
 from sparse_prep_bloqs.states.shipped import example_path
 from sparse_prep_bloqs.states.state import SparseState
 
@@ -10,8 +10,8 @@ from sparse_prep_bloqs.states.state import SparseState
 def read_state(
     path: str | None, n_qubits: int | None, bit_order: str, spin_order: str, root: int | None
 ) -> tuple[SparseState, dict[str, Any]]:
-    options = formats.Options(n_qubits, bit_order, spin_order, root=root)
-    found = formats.read(example_path() if path is None else path, options)
+    options = file_loader.Options(n_qubits, bit_order, spin_order, root=root)
+    found = file_loader.read(example_path() if path is None else path, options)
     state = SparseState(found.n_qubits, found.rows, found.amplitudes, found.norm)
     return state, {
         "source": "water, 6-31G, the largest FCI determinants" if path is None else path,

@@ -8,12 +8,16 @@ import numpy as np
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import quote
+from sparse_prep_bloqs.states.formats.decoding.text_lines import (
+    PAIR,
+    parse_number,
+    parse_simple_numbers,
+)
+from sparse_prep_bloqs.states.formats.format_interface import Options
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
-from .columns import Layout
-from .keys import bare_key, key_terms
-from .options import Options
-from .text import PAIR, parse_number, parse_simple_numbers
+from .basis_keys import bare_key, key_terms
+from .column_layout import Layout
 
 Row = tuple[int, list[str]]  # a line or entry number, and its cells
 

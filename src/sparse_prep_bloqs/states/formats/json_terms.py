@@ -11,11 +11,11 @@ from typing import Any
 from sparse_prep_bloqs._util.checks import check_choice, quote
 from sparse_prep_bloqs.states.terms import BIT_ORDERS, NO_TERMS
 
-from .columns import KEY_ROLES, layout_of, role_of
-from .keys import is_key
-from .options import Contents, Options
-from .rows import read_rows
-from .text import TextFile, is_comment, plain
+from .decoding.text_lines import TextFile, is_comment, plain
+from .format_interface import Contents, Options
+from .tabular.basis_keys import is_key
+from .tabular.cell_reader import read_rows
+from .tabular.column_layout import KEY_ROLES, layout_of, role_of
 
 _SAMPLE = 300
 _MAX_NESTING = 4

@@ -9,8 +9,8 @@ import numpy as np
 from sparse_prep_bloqs._util.checks import MAX_QUBITS, check_size, quote
 from sparse_prep_bloqs.states.fermions import determinant_terms, occupation_terms, occupations_of
 
-from .options import Contents, Options
-from .text import TextFile, is_comment, parse_number
+from .decoding.text_lines import TextFile, is_comment, parse_number
+from .format_interface import Contents, Options
 
 LOG = "Dice log"
 _HEADER = struct.Struct("<ii")

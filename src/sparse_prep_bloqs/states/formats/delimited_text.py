@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from sparse_prep_bloqs._util.checks import quote
 
-from .columns import KEY_ROLES, layout_of, role_of
-from .keys import bare_key, is_key, is_mangled_key
-from .options import Contents, Options
-from .rows import Row, read_rows
-from .text import PAIR, TextFile, is_comment, is_number, without_remark
+from .decoding.text_lines import PAIR, TextFile, is_comment, is_number, without_remark
+from .format_interface import Contents, Options
+from .tabular.basis_keys import bare_key, is_key, is_mangled_key
+from .tabular.cell_reader import Row, read_rows
+from .tabular.column_layout import KEY_ROLES, layout_of, role_of
 
 _DELIMITERS = ("\t", ";", " ", ",", ":", "|")
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.])\s+([+-])\s+(?=[\d.][\d.eEdD+-]*[ijIJ])")

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .keys import bare_key, is_key, is_mangled_key
-from .text import is_number, parse_number
+from sparse_prep_bloqs.states.formats.decoding.text_lines import is_number, parse_number
+
+from .basis_keys import bare_key, is_key, is_mangled_key
 
 # The first pattern that matches a word of a column's name gives its role.
 _ROLES = {

@@ -17,7 +17,7 @@ from sparse_prep_bloqs._util.checks import MAX_FILE_BYTES, check_size
 from sparse_prep_bloqs.states.fermions import ci_terms
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
-from .options import Contents, Options
+from .format_interface import Contents, Options
 
 FORMAT_VERSION = 1
 _OURS = {"n", "bits", "amplitudes"}

@@ -5,9 +5,8 @@ from typing import Any
 
 from sparse_prep_bloqs._util.checks import quote
 from sparse_prep_bloqs.states.fermions import determinant_terms
+from sparse_prep_bloqs.states.formats.format_interface import Options
 from sparse_prep_bloqs.states.terms import Terms, pack_basis
-
-from .options import Options
 
 _KEY = re.compile(r"[0-9abud+-]+|0x[0-9a-f]+", re.IGNORECASE)
 _SPREADSHEET_NUMBER = re.compile(r"\d+[.,]\d+(e\+?\d+)?|\de\+?\d+", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""What text tables and JSON share: rows of cells, and what each column means."""
