@@ -5,10 +5,12 @@ import json
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from sparse_prep_bloqs import __version__
 from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, method_names
+
+from . import reading
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,13 +25,6 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="an .npz, a Dice dets.bin, list or log, a text table, or JSON "
-        "(default: 10,000 determinants of water)",
-    )
     add("--error", type=float, default=1e-3, help="the 2-norm distance allowed (default: 1e-3)")
     add("--max-qubits", type=int, metavar="Q", help="the qubit budget, phase gradient included")
     add(
@@ -37,23 +32,10 @@ def _parser() -> argparse.ArgumentParser:
         choices=(AUTO, *method_names()),
         help="cost only this method (default: all, side by side)",
     )
-    add(
-        "--bit-order",
-        choices=("big", "little"),
-        default="big",
-        help="qubit 0 is leftmost in the file (big, default) or rightmost, as in Qiskit",
-    )
-    add(
-        "--spin-order",
-        choices=("blocked", "interleaved"),
-        default="blocked",
-        help="the qubit order for the file's determinants (default: blocked, alpha orbitals first)",
-    )
-    add("--n-qubits", type=int, metavar="N", help="the width, if the file has integer keys")
-    add("--root", type=int, help="which state of a Dice log that holds several")
     add("--version", action="version", version=f"%(prog)s {__version__}")
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--plot", metavar="FILE", help="also draw qubits against Toffolis (.png, .svg or .pdf)")
+    reading.add_arguments(parser)
     return parser
 
 
@@ -62,12 +44,11 @@ def _say(kind: str, message: object) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from . import costing, plot_file, printing, reading
+    from . import costing, plot_file, printing
 
-    options = args.n_qubits, args.bit_order, args.spin_order, args.root
     if args.plot is not None:
         plot_file.check_plot_path(args.plot)
-    state, about = reading.read_state(args.file, *options)
+    state, about = reading.read_state(args)
     if not args.json:
         print(reading.describe(about), flush=True)
     costs = costing.costs(state, args.error, args.max_qubits, args.method)
@@ -81,7 +62,7 @@ def _run(args: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
 
-    def show_warning(message: Any, *_: Any, **__: Any) -> None:
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
         _say("warning", message)
 
     try:

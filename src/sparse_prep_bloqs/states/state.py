@@ -13,7 +13,10 @@ from sparse_prep_bloqs._util.checks import check_int, check_real
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs._util.html_tables import html_table
 
-from . import fermions, file_loader, terms
+from . import fermions, terms
+from .file_loader import load_file
+from .formats import npz_archive
+from .formats.format_interface import LoadOptions
 from .terms import Terms
 
 _SHOWN_TERMS = 6
@@ -142,13 +145,13 @@ class SparseState(Digested):
             cutoff: Keep only amplitudes larger than this in size.
             root: Which state of a Dice log; needed if it has several.
         """
-        options = file_loader.Options(n_qubits, bit_order, spin_order, cutoff, root)
-        found = file_loader.read(path, options)
+        options = LoadOptions(n_qubits, bit_order, spin_order, cutoff, root)
+        found = load_file(path, options)
         return cls(found.n_qubits, found.rows, found.amplitudes, found.norm)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned .npz to exactly `path`. A failed write leaves an old file as it was."""
-        file_loader.write(path, Terms(self.n_qubits, self._rows, self._amplitudes), self.norm)
+        npz_archive.write(path, Terms(self.n_qubits, self._rows, self._amplitudes), self.norm)
 
     @property
     def n_terms(self) -> int:

@@ -1,4 +1,4 @@
-"""Tables in text: the delimiter, the title and the header. `rows` reads the cells."""
+"""Tables in text: the delimiter, the title and the header. `cell_reader` reads the cells."""
 
 import contextlib
 import csv
@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 from sparse_prep_bloqs._util.checks import quote
 
-from .decoding.text_lines import PAIR, TextFile, is_comment, is_number, without_remark
-from .format_interface import Contents, Options
+from .decoding.input_file import InputFile
+from .decoding.text_lines import PAIR, is_comment, is_number, without_remark
+from .format_interface import Contents, FileFormat, LoadOptions
 from .tabular.basis_keys import bare_key, is_key, is_mangled_key
-from .tabular.cell_reader import Row, read_rows
+from .tabular.cell_reader import Row, doubt_counts, read_rows
 from .tabular.column_layout import KEY_ROLES, layout_of, role_of
 
 _DELIMITERS = ("\t", ";", " ", ",", ":", "|")
@@ -125,7 +126,8 @@ def _first_row(
     raise AssertionError("some line has the highest score")
 
 
-def read(text: TextFile, options: Options) -> Contents:
+def _read(file: InputFile, options: LoadOptions) -> Contents:
+    text = file.text
     written = [(number, line) for number, line in text.head if not is_comment(line)]
     lines = _without_column_numbers(written)
     scores = {d: [_data_score(_split(line, d)) for _, line in lines] for d in _DELIMITERS}
@@ -145,4 +147,7 @@ def read(text: TextFile, options: Options) -> Contents:
 
     layout = layout_of(header, [cells for _, cells in rows(iter(text.head))])
     terms, determinants = read_rows(rows(text.lines()), layout, options, "line")
-    return Contents(terms, "table", determinants)
+    return Contents(terms, "table", determinants, doubt=doubt_counts)
+
+
+TABLE = FileFormat("table", lambda file: file.is_text, _read)

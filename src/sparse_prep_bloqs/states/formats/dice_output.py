@@ -2,17 +2,19 @@
 
 import re
 import struct
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 
 from sparse_prep_bloqs._util.checks import MAX_QUBITS, check_size, quote
 from sparse_prep_bloqs.states.fermions import determinant_terms, occupation_terms, occupations_of
+from sparse_prep_bloqs.states.terms import Terms
 
+from .decoding.input_file import InputFile
 from .decoding.text_lines import TextFile, is_comment, parse_number
-from .format_interface import Contents, Options
+from .format_interface import Contents, FileFormat, LoadOptions
 
-LOG = "Dice log"
+_LOW_WEIGHT = 0.999
 _HEADER = struct.Struct("<ii")
 _STATE = re.compile(r"\s*State\s*:\s*(\d{1,9})\s*", re.IGNORECASE)
 _ROW = re.compile(
@@ -22,7 +24,8 @@ _ROW = re.compile(
 )
 
 
-def is_whole_binary(start: bytes, size: int) -> bool:
+def _is_whole_binary(file: InputFile) -> bool:
+    start, size = file.start, file.size
     if len(start) < _HEADER.size:
         return False
     count, orbitals = _HEADER.unpack_from(start)
@@ -46,8 +49,8 @@ def binary_fault(start: bytes, size: int) -> str:
     )
 
 
-def read_binary(path: Path, options: Options) -> Contents:
-    with path.open("rb") as file:
+def _read_binary(source: InputFile, options: LoadOptions) -> Contents:
+    with source.path.open("rb") as file:
         count, orbitals = _HEADER.unpack(file.read(_HEADER.size))
         check_size(2 * orbitals, count)
         rows = np.fromfile(file, [("amplitude", "<f8"), ("orbitals", "u1", (orbitals,))], count)
@@ -71,7 +74,7 @@ class _Rows:
             raise ValueError(f"line {number}: {error}") from None
         self.determinants.append("".join(row["orbitals"].split()))
 
-    def contents(self, name: str, options: Options) -> Contents:
+    def contents(self, name: str, options: LoadOptions) -> Contents:
         terms = determinant_terms(self.determinants, self.amplitudes, options.spin_order, "blocked")
         return Contents(terms, name, True)
 
@@ -80,20 +83,29 @@ def _not_a_row(number: int, line: str) -> ValueError:
     return ValueError(f"line {number} is not a coefficient and its orbitals: {quote(line.strip())}")
 
 
-def read_list(text: TextFile, options: Options) -> Contents | None:
-    """None if the file is not such a list. Only lines with words may stand above it."""
+def _first_list_row(text: TextFile) -> int | None:
     first = next(((n, row) for n, line in text.head if (row := _ROW.fullmatch(line))), None)
-    if (
-        first is None
-        or (first[1]["real"] or ".").isdigit()
-        and len(first[1]["orbitals"].split()) < 3
-    ):
+    if first is None:
+        return None
+    number, row = first
+    if (row["real"] or ".").isdigit() and len(row["orbitals"].split()) < 3:
         return None  # "0101 2 0" is a bit string with a real and an imaginary part
+    return number
+
+
+def _is_list(file: InputFile) -> bool:
+    return file.is_text and _first_list_row(file.text) is not None
+
+
+def _read_list(file: InputFile, options: LoadOptions) -> Contents:
+    """Only lines with words may stand above the rows."""
+    text = file.text
+    first = _first_list_row(text) or 0
     rows = _Rows()
     for number, line in text.lines():
         if row := _ROW.fullmatch(line):
             rows.add(number, row)
-        elif not is_comment(line) and (number > first[0] or not _is_title(line)):
+        elif not is_comment(line) and (number > first or not _is_title(line)):
             raise _not_a_row(number, line)
     return rows.contents("Dice list", options)
 
@@ -102,38 +114,63 @@ def _is_title(line: str) -> bool:
     return bool(re.search(r"[A-Za-z]{3}", line)) and not re.search(r"(\s+[02ab]){2}(\s|$)", line)
 
 
-def read_log(text: TextFile, options: Options) -> Contents | None:
-    """None if no `State :` line is followed by determinants."""
-    if not text.mentions(":"):
-        return None
-    states: dict[int, _Rows] = {}
-    root, rows = -1, None
+def _log_rows(text: TextFile) -> Iterator[tuple[int, int, int, re.Match[str]]]:
+    """The rows under the `State :` lines: line number, root, position in that root, and row."""
+    root, count = None, 0
     for number, line in text.lines():
         if ":" in line and (heading := _STATE.fullmatch(line)):
-            root, rows = int(heading[1]), _Rows()
-        elif rows is not None:
+            root, count = int(heading[1]), 0
+        elif root is not None:
             index, _, remainder = line.strip().replace("\t", " ").partition(" ")
             row = _ROW.fullmatch(remainder) if index.isdigit() else None
-            expected = index == str(len(rows.amplitudes))
-            if row and expected:
-                if states.setdefault(root, rows) is not rows:
-                    raise ValueError(f"line {number}: the log prints state {root} twice; keep one")
-                rows.add(number, row)
-            elif (rows.amplitudes or index.isdigit()) and (row or _looks_like_a_row(line)):
+            if row and index == str(count):
+                yield number, root, count, row
+                count += 1
+            elif (count or index.isdigit()) and (row or _looks_like_a_row(line)):
                 raise ValueError(
-                    f"line {number} should be row {len(rows.amplitudes)} of state {root}, "
+                    f"line {number} should be row {count} of state {root}, "
                     f"but is {quote(line.strip())}"
                 )
-    if not states:
+
+
+def _is_log(file: InputFile) -> bool:
+    if not file.is_text:
+        return False
+    file.text.check_head()
+    return file.text.mentions(":") and next(_log_rows(file.text), None) is not None
+
+
+def _doubt_weight(terms: Terms, norm: float) -> str | None:
+    if norm * norm >= _LOW_WEIGHT:
         return None
+    return (
+        f"the log's {np.count_nonzero(terms.amplitudes)} determinants have norm {norm:.4f}, so "
+        "they are only part of the state: raise printbestdeterminants in Dice's input"
+    )
+
+
+def _read_log(file: InputFile, options: LoadOptions) -> Contents:
+    states: dict[int, _Rows] = {}
+    for number, root, position, row in _log_rows(file.text):
+        if position == 0:
+            if root in states:
+                raise ValueError(f"line {number}: the log prints state {root} twice; keep one")
+            states[root] = _Rows()
+        states[root].add(number, row)
     if options.root is None and len(states) > 1:
         raise ValueError(f"the log holds the states {sorted(states)}: choose one with root")
     chosen = min(states) if options.root is None else options.root
     if chosen not in states:
         raise ValueError(f"the log holds the states {sorted(states)}, not root {chosen}")
-    return states[chosen].contents(LOG, options)
+    contents = states[chosen].contents("Dice log", options)
+    return contents._replace(has_roots=True, doubt=_doubt_weight)
 
 
 def _looks_like_a_row(line: str) -> bool:
     """A damaged row: three tokens in a row that are orbitals."""
     return bool(re.search(r"\s[02ab]\s+[02ab]\s+[02ab](\s|$)", line))
+
+
+BINARY = FileFormat("dice-bin", _is_whole_binary, _read_binary)
+LOG = FileFormat("dice-log", _is_log, _read_log)
+LIST = FileFormat("dice-list", _is_list, _read_list)

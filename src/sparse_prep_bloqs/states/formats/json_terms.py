@@ -11,10 +11,11 @@ from typing import Any
 from sparse_prep_bloqs._util.checks import check_choice, quote
 from sparse_prep_bloqs.states.terms import BIT_ORDERS, NO_TERMS
 
-from .decoding.text_lines import TextFile, is_comment, plain
-from .format_interface import Contents, Options
+from .decoding.input_file import InputFile
+from .decoding.text_lines import is_comment, plain
+from .format_interface import Contents, FileFormat, LoadOptions
 from .tabular.basis_keys import is_key
-from .tabular.cell_reader import read_rows
+from .tabular.cell_reader import doubt_counts, read_rows
 from .tabular.column_layout import KEY_ROLES, layout_of, role_of
 
 _SAMPLE = 300
@@ -26,8 +27,10 @@ class _Integer(str):
     """The text of a JSON integer, as opposed to that of a string of digits."""
 
 
-def recognises(text: TextFile) -> bool:
-    start = " ".join([line for _, line in text.head if not is_comment(line)][:2]).lstrip()
+def _recognises(file: InputFile) -> bool:
+    if not file.is_text:
+        return False
+    start = " ".join([line for _, line in file.text.head if not is_comment(line)][:2]).lstrip()
     return bool(re.match(r"""\{|\[\s*(?:[\[\]{"']|$|[-\d.]+\s*,)""", start))
 
 
@@ -149,7 +152,7 @@ def _rows(
     return _rows(inner, settings, depth + 1)
 
 
-def _with_settings(options: Options, settings: dict[str, Any]) -> Options:
+def _with_settings(options: LoadOptions, settings: dict[str, Any]) -> LoadOptions:
     """The file's own n_qubits and bit_order count, unless the caller's contradict them."""
     for name in _WIDTH_NAMES:
         if isinstance(width := settings.get(name), _Integer) and len(width) < 10:
@@ -183,8 +186,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read(text: TextFile, options: Options) -> Contents:
-    documents = list(_documents(text.without_comments()))
+def _read(file: InputFile, options: LoadOptions) -> Contents:
+    documents = list(_documents(file.text.without_comments()))
     settings: dict[str, Any] = {}
     header, entries = _rows(documents[0] if len(documents) == 1 else documents, settings)
     if not entries or not entries[0]:
@@ -211,4 +214,7 @@ def read(text: TextFile, options: Options) -> Contents:
         raise ValueError(
             "the file's determinants are not blocked: use from_determinants with signs"
         )
-    return Contents(terms, "JSON", determinants, bit_order=options.bit_order)
+    return Contents(terms, "JSON", determinants, bit_order=options.bit_order, doubt=doubt_counts)
+
+
+JSON = FileFormat("json", _recognises, _read)

@@ -17,7 +17,8 @@ from sparse_prep_bloqs._util.checks import MAX_FILE_BYTES, check_size
 from sparse_prep_bloqs.states.fermions import ci_terms
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
-from .format_interface import Contents, Options
+from .decoding.input_file import InputFile
+from .format_interface import Contents, FileFormat, LoadOptions
 
 FORMAT_VERSION = 1
 _OURS = {"n", "bits", "amplitudes"}
@@ -98,8 +99,8 @@ class _Archive:
         return value.item()
 
 
-def read(path: Path, options: Options) -> Contents:
-    with path.open("rb") as raw:
+def _read(source: InputFile, options: LoadOptions) -> Contents:
+    with source.path.open("rb") as raw:
         try:
             with zipfile.ZipFile(raw) as file:
                 return _read_archive(_Archive(file), options)
@@ -107,7 +108,7 @@ def read(path: Path, options: Options) -> Contents:
             raise ValueError(f"the .npz is damaged or cut off ({error})") from None
 
 
-def _read_archive(archive: _Archive, options: Options) -> Contents:
+def _read_archive(archive: _Archive, options: LoadOptions) -> Contents:
     version = archive.integer("format_version") if "format_version" in archive.names else None
     if version not in (None, FORMAT_VERSION):
         raise ValueError(
@@ -142,7 +143,7 @@ def _saved_norm(archive: _Archive) -> float:
     return float(norm)
 
 
-def _packed_terms(archive: _Archive, options: Options) -> Terms:
+def _packed_terms(archive: _Archive, options: LoadOptions) -> Terms:
     n_qubits, shape = archive.integer("n"), archive.shape("bits")
     if len(shape) != 2 or shape[1] != -(-n_qubits // 8):
         raise ValueError(f"'bits' of shape {shape} is not {n_qubits} columns packed by np.packbits")
@@ -157,3 +158,6 @@ def _packed_terms(archive: _Archive, options: Options) -> Terms:
     rows = bits.from_bytes(packed)
     rows = bits.reverse(rows, n_qubits) if options.bit_order == "little" else rows
     return Terms(n_qubits, rows, archive.array("amplitudes"))
+
+
+NPZ = FileFormat("npz", lambda file: file.start.startswith((b"PK\x03\x04", b"PK\x05\x06")), _read)

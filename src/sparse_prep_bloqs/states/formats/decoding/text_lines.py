@@ -75,6 +75,11 @@ class TextFile:
         self._path, self._encoding = path, encoding
         self.head = list(itertools.islice(self.lines(), _HEAD_LINES))
 
+    def check_head(self) -> None:
+        for number, line in self.head:
+            if len(line) > MAX_LINE:
+                raise ValueError(f"line {number} exceeds the limit of {MAX_LINE:,} characters")
+
     def _blocks(self) -> Iterator[str]:
         with self._path.open(encoding=self._encoding, errors="replace") as file:
             while block := file.read(_BLOCK):

@@ -5,7 +5,7 @@ from typing import Any
 
 from sparse_prep_bloqs._util.checks import quote
 from sparse_prep_bloqs.states.fermions import determinant_terms
-from sparse_prep_bloqs.states.formats.format_interface import Options
+from sparse_prep_bloqs.states.formats.format_interface import LoadOptions
 from sparse_prep_bloqs.states.terms import Terms, pack_basis
 
 _KEY = re.compile(r"[0-9abud+-]+|0x[0-9a-f]+", re.IGNORECASE)
@@ -28,7 +28,7 @@ def is_mangled_key(cell: str) -> bool:
 
 
 def key_terms(
-    keys: list[str], amplitudes: Any, hint: str | None, options: Options
+    keys: list[str], amplitudes: Any, hint: str | None, options: LoadOptions
 ) -> tuple[Terms, bool]:
     """The terms, and whether the keys were determinants.
 

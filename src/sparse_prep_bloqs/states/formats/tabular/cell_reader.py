@@ -13,7 +13,7 @@ from sparse_prep_bloqs.states.formats.decoding.text_lines import (
     parse_number,
     parse_simple_numbers,
 )
-from sparse_prep_bloqs.states.formats.format_interface import Options
+from sparse_prep_bloqs.states.formats.format_interface import LoadOptions
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
 from .basis_keys import bare_key, key_terms
@@ -22,6 +22,7 @@ from .column_layout import Layout
 Row = tuple[int, list[str]]  # a line or entry number, and its cells
 
 _CHUNK = 256
+_MANY_SHOTS = 50
 _MAY_GROUP_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
@@ -58,7 +59,7 @@ class _Numbers:
 
 
 def read_rows(
-    rows: Iterable[Row], layout: Layout, options: Options, unit: str
+    rows: Iterable[Row], layout: Layout, options: LoadOptions, unit: str
 ) -> tuple[Terms, bool]:
     """The terms, and whether they were determinants. Errors name the `unit`: line or entry."""
     keys: list[str] = []
@@ -82,3 +83,13 @@ def read_rows(
         raise ValueError(NO_TERMS)
     numbers.check_marks()
     return key_terms(keys, np.concatenate(amplitudes), layout.hint, options)
+
+
+def doubt_counts(terms: Terms, norm: float) -> str | None:
+    values = np.asarray(terms.amplitudes)
+    if values.real.max() < _MANY_SHOTS or (values != np.abs(np.rint(values.real))).any():
+        return None
+    return (
+        "all values are positive integers; they are read as amplitudes, so take square roots "
+        "first if they are counts"
+    )
