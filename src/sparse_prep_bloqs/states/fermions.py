@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import check_choice, check_int, check_size, quote
 
-from .terms import NO_TERMS, Terms, above_cutoff, as_amplitudes, character_table
+from .terms import NO_TERMS, Amplitudes, Terms, above_cutoff, as_amplitudes, character_table
 
 SPIN_ORDERS = ("blocked", "interleaved")
+Determinants = Sequence[str] | Sequence[Sequence[int]] | Array
 
 # An occupation is 0 (empty), 1 (alpha), 2 (beta) or 3 (both), as in block2.
 _UNKNOWN = 255
@@ -36,13 +38,13 @@ def occupations_of(characters: Array) -> Array:
 
 
 def determinant_terms(
-    determinants: Any, amplitudes: Any, spin_order: str, signs: str | None
+    determinants: Determinants, amplitudes: Amplitudes, spin_order: str, signs: str | None
 ) -> Terms:
     """Terms from strings or block2's array, whose amplitudes have the signs of order `signs`."""
     if len(determinants) == 0:
         raise ValueError(NO_TERMS)
     if isinstance(next(iter(determinants)), str | bytes):
-        occupations = occupations_of(character_table(list(determinants)))
+        occupations = occupations_of(character_table(cast(list[str], list(determinants))))
         return occupation_terms(occupations, amplitudes, spin_order, signs or "blocked")
     table = np.asarray(determinants)
     if table.ndim != 2 or table.dtype.kind not in "iu" or ((table < 0) | (table > 3)).any():
@@ -56,7 +58,7 @@ def determinant_terms(
 
 
 def occupation_terms(
-    occupations: Array, amplitudes: Any, spin_order: str, signs: str = "blocked"
+    occupations: Array, amplitudes: Amplitudes, spin_order: str, signs: str = "blocked"
 ) -> Terms:
     check_choice("spin_order", spin_order, SPIN_ORDERS)
     check_choice("signs", signs, SPIN_ORDERS)
@@ -75,7 +77,14 @@ def occupation_terms(
     return Terms(2 * n_orbitals, bits.pack(table.reshape(n_terms, -1)), amplitudes)
 
 
-def ci_terms(ci: Any, strings: Any, norb: int, nelec: Any, cutoff: float, spin_order: str) -> Terms:
+def ci_terms(
+    ci: Amplitudes,
+    strings: Sequence[Array] | None,
+    norb: int,
+    nelec: int | Sequence[int],
+    cutoff: float,
+    spin_order: str,
+) -> Terms:
     """Terms from PySCF's matrix `ci[alpha, beta]`, over `strings` or, if None, all strings."""
     norb = check_int("norb", norb, 1)
     check_size(2 * norb, 1)
@@ -99,11 +108,11 @@ def ci_terms(ci: Any, strings: Any, norb: int, nelec: Any, cutoff: float, spin_o
     return occupation_terms(occupations, matrix.ravel()[kept], spin_order)
 
 
-def _electron_counts(nelec: Any, norb: int) -> tuple[int, ...]:
+def _electron_counts(nelec: int | Sequence[int], norb: int) -> tuple[int, ...]:
     if np.ndim(nelec) == 0:
         total = check_int("nelec", nelec, 0, 2 * norb)
         return total - total // 2, total // 2
-    if len(nelec) != 2:
+    if not isinstance(nelec, Collection) or len(nelec) != 2:
         raise ValueError(f"nelec is a total or a pair (alpha, beta), not {quote(nelec)}")
     return tuple(check_int("nelec", count, 0, norb) for count in nelec)
 
@@ -114,7 +123,7 @@ def _all_strings(norb: int, count: int) -> Array:
     return np.array(descending[::-1], np.int64).reshape(len(descending), count)
 
 
-def _occupied(strings: Any, norb: int, count: int) -> Array:
+def _occupied(strings: Array, norb: int, count: int) -> Array:
     """The 0/1 table of one spin's strings, given as integers or as occupation lists."""
     strings = np.asarray(strings)
     if strings.ndim not in (1, 2) or strings.dtype.kind not in "iu":

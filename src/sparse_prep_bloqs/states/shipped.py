@@ -13,5 +13,12 @@ def example_state() -> SparseState:
     """The 10,000 largest determinants of water's FCI ground state in 6-31G, on 26 qubits.
 
     Alpha orbitals come first. scripts/make_example_state.py computes it with PySCF.
+
+    Returns:
+        The state, largest terms first.
+
+    >>> from sparse_prep_bloqs import example_state
+    >>> example_state()
+    SparseState(10,000 real terms on 26 qubits)
     """
     return SparseState.load(example_path())

@@ -1,8 +1,8 @@
 """`SparseState`: distinct basis states with normalised amplitudes."""
 
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 from attrs import field, frozen
@@ -14,10 +14,13 @@ from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs._util.html_tables import html_table
 
 from . import fermions, terms
+from .fermions import Determinants
 from .file_loader import load_file
 from .formats import npz_archive
 from .formats.format_interface import LoadOptions
-from .terms import Terms
+from .terms import Amplitudes, Basis, Terms, Vector
+
+Key = TypeVar("Key", bound=str | int | tuple[int, ...])
 
 _SHOWN_TERMS = 6
 _SHOWN_QUBITS = 128
@@ -38,6 +41,13 @@ class SparseState(Digested):
     Attributes:
         n_qubits: The width of a row.
         norm: The 2-norm of the amplitudes as they were given.
+
+    >>> from sparse_prep_bloqs import SparseState
+    >>> state = SparseState.from_dict({"0011": 3, "1100": -4})
+    >>> state
+    SparseState(2 real terms on 4 qubits)
+    >>> state.n_qubits, state.norm
+    (4, 5.0)
     """
 
     n_qubits: int
@@ -51,42 +61,84 @@ class SparseState(Digested):
 
     @classmethod
     def from_dict(
-        cls, terms: Mapping[Any, complex], n_qubits: int | None = None, bit_order: str = "big"
+        cls, terms: Mapping[Key, complex], n_qubits: int | None = None, bit_order: str = "big"
     ) -> "SparseState":
-        """From {bit string or integer: amplitude}. See `from_arrays`."""
+        """The state sum_key terms[key] |key>, normalised.
+
+        Args:
+            terms: {bit string or integer: amplitude}.
+            n_qubits: The width; needed for integers.
+            bit_order: "big" if qubit 0 is leftmost, "little" if rightmost, as in Qiskit.
+
+        Returns:
+            The state, with its terms in the mapping's order.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_dict({"001": 1}, bit_order="little").to_dict()
+        {4: 1.0}
+        >>> SparseState.from_dict({3: 0.6, 12: 0.8j}, n_qubits=4)
+        SparseState(2 complex terms on 4 qubits)
+        """
         if not isinstance(terms, Mapping):
             raise TypeError(f"terms must be a mapping, not a {type(terms).__name__}")
         return cls.from_arrays(list(terms), list(terms.values()), n_qubits, bit_order)
 
     @classmethod
     def from_arrays(
-        cls, basis: Any, amplitudes: Any, n_qubits: int | None = None, bit_order: str = "big"
+        cls,
+        basis: Basis,
+        amplitudes: Amplitudes,
+        n_qubits: int | None = None,
+        bit_order: str = "big",
     ) -> "SparseState":
-        """From basis states and their amplitudes.
+        """The state sum_i amplitudes[i] |basis[i]>, normalised.
 
         Args:
             basis: Integers, bit strings, or an (s, n) array of zeros and ones.
             amplitudes: One real or complex number for each.
             n_qubits: The width; needed for integers.
             bit_order: "big" if qubit 0 is leftmost, "little" if rightmost, as in Qiskit.
+
+        Returns:
+            The state. It shares no memory with the arguments.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_arrays([[0, 1, 1], [1, 0, 0]], [3, -4]).to_dict()
+        {3: 0.6, 4: -0.8}
         """
         return cls._from_terms(Terms(*terms.pack_basis(basis, n_qubits, bit_order), amplitudes))
 
     @classmethod
-    def from_vector(cls, vector: Any, cutoff: float = 0.0, bit_order: str = "big") -> "SparseState":
-        """From the entries above `cutoff` in size of a numpy or scipy.sparse vector of 2^n."""
+    def from_vector(
+        cls, vector: Vector, cutoff: float = 0.0, bit_order: str = "big"
+    ) -> "SparseState":
+        """The state sum_i vector[i] |i>, normalised.
+
+        Args:
+            vector: A numpy or scipy.sparse vector, row or column of length 2^n.
+            cutoff: Keep only entries larger than this in size.
+            bit_order: "big" if qubit 0 is the most significant bit of i, "little" if the least,
+                as in Qiskit.
+
+        Returns:
+            The state on n qubits.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_vector([3, 1e-9, 0, 4], cutoff=1e-6).to_dict()
+        {0: 0.6, 3: 0.8}
+        """
         return cls._from_terms(terms.vector_terms(vector, check_real("cutoff", cutoff), bit_order))
 
     @classmethod
     def from_determinants(
         cls,
-        determinants: Any,
-        amplitudes: Any = None,
+        determinants: Mapping[str, complex] | Determinants,
+        amplitudes: Amplitudes | None = None,
         *,
         spin_order: str = "blocked",
         signs: str | None = None,
     ) -> "SparseState":
-        """From Slater determinants, under the Jordan-Wigner mapping.
+        """The state sum_i c_i |determinant_i> under the Jordan-Wigner mapping, normalised.
 
         Args:
             determinants: {string: amplitude}, strings alone, or block2's (s, orbitals) array of
@@ -96,22 +148,49 @@ class SparseState(Digested):
                 "interleaved" alternates alpha and beta.
             signs: The spin order that the given amplitudes' signs belong to. Strings default to
                 "blocked". Arrays need it: block2's is "interleaved" unless `fci_conv=True`.
+
+        Returns:
+            The state on two qubits an orbital, with the signs that `spin_order` demands.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_determinants({"ab": 3, "ba": 4}).to_dict()
+        {9: 0.6, 6: 0.8}
+        >>> SparseState.from_determinants({"ab": 3, "ba": 4}, spin_order="interleaved").to_dict()
+        {9: 0.6, 6: -0.8}
         """
-        if isinstance(determinants, Mapping) != (amplitudes is None):
+        if isinstance(determinants, Mapping) and amplitudes is None:
+            amplitudes, determinants = list(determinants.values()), list(determinants)
+        if isinstance(determinants, Mapping) or amplitudes is None:
             raise TypeError("give either a mapping, or determinants and amplitudes")
-        if amplitudes is None:
-            determinants, amplitudes = list(determinants), list(determinants.values())
         return cls._from_terms(
             fermions.determinant_terms(determinants, amplitudes, spin_order, signs)
         )
 
     @classmethod
     def from_pyscf(
-        cls, ci: Any, norb: int, nelec: Any, cutoff: float = 0.0, spin_order: str = "blocked"
+        cls,
+        ci: Amplitudes,
+        norb: int,
+        nelec: int | Sequence[int],
+        cutoff: float = 0.0,
+        spin_order: str = "blocked",
     ) -> "SparseState":
-        """From the entries above `cutoff` of one PySCF FCI or selected-CI vector.
+        """The state sum_ab ci[a, b] |alpha string a, beta string b>, normalised.
 
-        `nelec` is (alpha, beta), or a total with the lowest spin projection.
+        Args:
+            ci: One of PySCF's FCI or selected-CI vectors, as a matrix or flat.
+            norb: The number of orbitals.
+            nelec: (alpha, beta), or a total with the lowest spin projection.
+            cutoff: Keep only entries larger than this in size.
+            spin_order: The qubits' order, as in `from_determinants`.
+
+        Returns:
+            The state on 2 * norb qubits.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> state = SparseState.from_pyscf([[4, 0], [0, -3]], norb=2, nelec=(1, 1))
+        >>> state == SparseState.from_determinants({"20": 4, "02": -3})
+        True
         """
         strings, cutoff = getattr(ci, "_strs", None), check_real("cutoff", cutoff)
         return cls._from_terms(fermions.ci_terms(ci, strings, norb, nelec, cutoff, spin_order))
@@ -120,7 +199,21 @@ class SparseState(Digested):
     def random(
         cls, n_qubits: int, n_terms: int, real: bool = False, seed: int = 0
     ) -> "SparseState":
-        """Distinct uniformly random rows with Gaussian amplitudes."""
+        """A state of distinct, uniformly random basis states with Gaussian amplitudes.
+
+        Args:
+            n_qubits: The width.
+            n_terms: The number of basis states, at most 2^n_qubits.
+            real: Whether the amplitudes are real.
+            seed: The same seed gives the same state.
+
+        Returns:
+            The state, normalised.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.random(80, 1000)
+        SparseState(1,000 complex terms on 80 qubits)
+        """
         return cls._from_terms(terms.random_terms(n_qubits, n_terms, real, seed))
 
     @classmethod
@@ -144,25 +237,69 @@ class SparseState(Digested):
             spin_order: The qubit order to give the file's determinants.
             cutoff: Keep only amplitudes larger than this in size.
             root: Which state of a Dice log; needed if it has several.
+
+        Returns:
+            The state, normalised.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "state.csv")
+        ...     _ = path.write_text("bitstring,amplitude\\n01,3\\n10,-4\\n")
+        ...     SparseState.load(path).to_dict()
+        {1: 0.6, 2: -0.8}
         """
         options = LoadOptions(n_qubits, bit_order, spin_order, cutoff, root)
         found = load_file(path, options)
         return cls(found.n_qubits, found.rows, found.amplitudes, found.norm)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a versioned .npz to exactly `path`. A failed write leaves an old file as it was."""
+        """Write a versioned .npz, which `load` reads back bit for bit in all later releases.
+
+        Args:
+            path: The exact name; no suffix is added. A failed write leaves an old file as it was.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> import pathlib, tempfile
+        >>> state = SparseState.random(70, 5)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     state.save(pathlib.Path(folder, "state.npz"))
+        ...     SparseState.load(pathlib.Path(folder, "state.npz")) == state
+        True
+        """
         npz_archive.write(path, Terms(self.n_qubits, self._rows, self._amplitudes), self.norm)
 
     @property
     def n_terms(self) -> int:
+        """The number s of basis states whose amplitude is not zero.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_vector([1, 0, 0, 1]).n_terms
+        2
+        """
         return len(self._rows)
 
     @property
     def is_real(self) -> bool:
+        """Whether no amplitude has an imaginary part.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_vector([1, -1 + 0j]).is_real, SparseState.from_vector([1, 1j]).is_real
+        (True, False)
+        """
         return self._amplitudes.dtype.kind == "f"
 
     def to_dict(self) -> dict[int, complex]:
-        """{basis state: normalised amplitude}, in the order of the rows."""
+        """The terms as Python numbers.
+
+        Returns:
+            {basis state: normalised amplitude} in the order of the terms, with qubit 0 as the
+            most significant bit.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> SparseState.from_dict({"10": 3, "01": 4}).to_dict()
+        {2: 0.6, 1: 0.8}
+        """
         keys = bits.to_ints(self._rows, self.n_qubits)
         return dict(zip(keys, self._amplitudes.tolist(), strict=True))
 
@@ -174,7 +311,13 @@ class SparseState(Digested):
             weight: Keep the fewest whose squared amplitudes sum to at least this. With both,
                 the shorter list is kept.
 
-        The result's `norm` is the norm that the kept terms have in this state.
+        Returns:
+            A state whose `norm` is the norm that the kept terms have in this one.
+
+        >>> from sparse_prep_bloqs import SparseState
+        >>> kept = SparseState.from_vector([0.1, -0.7, 0.5, 0.5]).truncate(weight=0.7)
+        >>> list(kept.to_dict()), round(kept.norm**2, 2)
+        ([1, 2], 0.74)
         """
         if n_terms is None and weight is None:
             raise ValueError("truncate needs n_terms or weight")

@@ -1,8 +1,8 @@
 """Checking and packing the basis states and amplitudes that callers give."""
 
 import numbers
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence, Sized
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -14,15 +14,26 @@ BIT_ORDERS = ("big", "little")
 NO_TERMS = "the state has no terms"
 
 
+class SparseVector(Protocol):
+    """An array or matrix of scipy.sparse, which has no types of its own."""
+
+    def tocoo(self, copy: bool) -> Any: ...
+
+
+Amplitudes = Iterable[complex] | Iterable[Iterable[complex]] | Array
+Basis = Iterable[int | str | bytes | Sequence[int]] | Array
+Vector = Amplitudes | SparseVector
+
+
 class Terms(NamedTuple):
     """Packed rows and their amplitudes, not yet checked or normalised."""
 
     n_qubits: int
     rows: Array
-    amplitudes: Any
+    amplitudes: Amplitudes
 
 
-def pack_basis(basis: Any, n_qubits: int | None, bit_order: str) -> tuple[int, Array]:
+def pack_basis(basis: Basis, n_qubits: int | None, bit_order: str) -> tuple[int, Array]:
     """The width and packed rows of integers, bit strings, or a table of zeros and ones."""
     check_choice("bit_order", bit_order, BIT_ORDERS)
     if n_qubits is not None:
@@ -45,20 +56,20 @@ def pack_basis(basis: Any, n_qubits: int | None, bit_order: str) -> tuple[int, A
     return width, bits.reverse(rows, width) if bit_order == "little" else rows
 
 
-def character_table(strings: Any) -> Array:
+def character_table(strings: Sequence[str | bytes] | Array) -> Array:
     """The ASCII codes of strings of one length, a row each."""
-    strings = strings.tolist() if isinstance(strings, np.ndarray) else strings
-    if set(map(type, strings)) != {str}:
-        strings = [x.decode("latin-1") if isinstance(x, bytes) else x for x in strings]
-        for key in strings:
+    texts: list[str] = strings.tolist() if isinstance(strings, np.ndarray) else cast(list, strings)
+    if set(map(type, texts)) != {str}:
+        texts = [x.decode("latin-1") if isinstance(x, bytes) else x for x in texts]
+        for key in texts:
             if not isinstance(key, str):
                 raise ValueError(f"key {quote(key)} is not a string")
-    _check_widths(strings)
-    raw = "".join(strings).encode("ascii", "replace")
-    return np.frombuffer(raw, np.uint8).reshape(len(strings), -1)
+    _check_widths(texts)
+    raw = "".join(texts).encode("ascii", "replace")
+    return np.frombuffer(raw, np.uint8).reshape(len(texts), -1)
 
 
-def _check_widths(entries: Sequence[Any]) -> None:
+def _check_widths(entries: Sequence[Sized] | Array) -> None:
     width = len(entries[0])
     check_size(width, len(entries))
     if len(set(map(len, entries))) > 1:
@@ -69,7 +80,7 @@ def _check_widths(entries: Sequence[Any]) -> None:
         )
 
 
-def _pack_strings(strings: Any) -> tuple[int, Array]:
+def _pack_strings(strings: Sequence[str | bytes] | Array) -> tuple[int, Array]:
     table = character_table(strings) - np.uint8(ord("0"))
     if table.max() > 1:
         key = strings[int(np.argmax(table.max(axis=1) > 1))]
@@ -77,7 +88,7 @@ def _pack_strings(strings: Any) -> tuple[int, Array]:
     return table.shape[1], bits.pack(table)
 
 
-def _pack_table(table: Any) -> tuple[int, Array]:
+def _pack_table(table: Sequence[Sequence[int]] | Array) -> tuple[int, Array]:
     if not isinstance(table, np.ndarray) or table.dtype == object:
         for row in table:
             if not hasattr(row, "__len__"):
@@ -94,9 +105,11 @@ def _pack_table(table: Any) -> tuple[int, Array]:
     return table.shape[1], bits.pack(ones)
 
 
-def _pack_integers(keys: Any, n_qubits: int | None) -> tuple[int, Array]:
-    machine = isinstance(keys, np.ndarray) and keys.dtype.kind in "iu"
-    if not machine and set(map(type, keys)) != {int}:
+def _pack_integers(keys: Sequence[int] | Array, n_qubits: int | None) -> tuple[int, Array]:
+    if isinstance(keys, np.ndarray) and keys.dtype.kind in "iu":
+        n_qubits = _width_for(int(keys[0]), int(keys.min()), int(keys.max()), n_qubits)
+        return n_qubits, bits.from_uints(keys, n_qubits)
+    if set(map(type, keys)) != {int}:
         for key in keys:
             if isinstance(key, bool) or not isinstance(key, numbers.Integral):
                 raise ValueError(
@@ -104,21 +117,25 @@ def _pack_integers(keys: Any, n_qubits: int | None) -> tuple[int, Array]:
                     "or all bit strings"
                 )
         keys = [int(key) for key in keys]
-    low, high = (int(keys.min()), int(keys.max())) if machine else (min(keys), max(keys))
+    n_qubits = _width_for(keys[0], min(keys), max(keys), n_qubits)
+    return n_qubits, bits.from_ints(keys, n_qubits)
+
+
+def _width_for(first: int, low: int, high: int, n_qubits: int | None) -> int:
+    """`n_qubits`, if it is given and holds integer keys from `low` to `high`."""
     if low < 0:
         raise ValueError(f"key {quote(low)} is negative")
     if n_qubits is None:
-        raise ValueError(f"integer keys such as {quote(int(keys[0]))} need n_qubits")
+        raise ValueError(f"integer keys such as {quote(first)} need n_qubits")
     if high >> n_qubits:
         raise ValueError(f"key {quote(high)} does not fit in {n_qubits} qubits")
-    return n_qubits, (bits.from_uints if machine else bits.from_ints)(keys, n_qubits)
+    return n_qubits
 
 
-def as_amplitudes(values: Any) -> Array:
+def as_amplitudes(values: Amplitudes) -> Array:
     """`values` as float64 or complex128, of the same shape."""
-    if not hasattr(values, "__array__") and np.iterable(values):
-        values = list(values)
-    array = np.asarray(values)
+    is_lazy = not hasattr(values, "__array__") and np.iterable(values)
+    array = np.asarray(list(values) if is_lazy else values)
     if array.dtype.kind in "OSU":
         for value in array.flat:
             if isinstance(value, str | bytes) or not (
@@ -214,23 +231,25 @@ def above_cutoff(amplitudes: Array, cutoff: float) -> Array:
     return kept
 
 
-def vector_entries(vector: Any, cutoff: float) -> tuple[int, Array, Array]:
+def vector_entries(vector: Vector, cutoff: float) -> tuple[int, Array, Array]:
     """The length, indices and values of a numpy or scipy.sparse vector, row or column."""
-    sparse = hasattr(vector, "tocoo")
-    vector = vector.tocoo(copy=True) if sparse else as_amplitudes(vector)
-    shape = vector.shape
+    sparse = vector.tocoo(copy=True) if hasattr(vector, "tocoo") else None
+    dense = as_amplitudes(() if sparse is not None else cast(Amplitudes, vector))
+    shape = dense.shape if sparse is None else sparse.shape
     if len(shape) not in (1, 2) or (len(shape) == 2 and 1 not in shape):
         raise ValueError(f"a state vector has one axis, not shape {shape}")
     if 0 in shape:
         raise ValueError(NO_TERMS)
-    if sparse:
-        vector.sum_duplicates()
-    values = as_amplitudes(vector.data) if sparse else vector.ravel()
+    if sparse is None:
+        kept = above_cutoff(dense, cutoff)
+        return dense.size, kept, dense.ravel()[kept]
+    sparse.sum_duplicates()
+    values = as_amplitudes(sparse.data)
     kept = above_cutoff(values, cutoff)
-    return int(max(shape)), np.max(vector.coords, axis=0)[kept] if sparse else kept, values[kept]
+    return int(max(shape)), np.max(sparse.coords, axis=0)[kept], values[kept]
 
 
-def vector_terms(vector: Any, cutoff: float, bit_order: str) -> Terms:
+def vector_terms(vector: Vector, cutoff: float, bit_order: str) -> Terms:
     length, indices, values = vector_entries(vector, cutoff)
     if length < 2 or length & (length - 1):
         raise ValueError(f"a state vector's length is a power of two, from 2 on, not {length}")

@@ -144,7 +144,7 @@ def _doubt_weight(terms: Terms, norm: float) -> str | None:
     if norm * norm >= _LOW_WEIGHT:
         return None
     return (
-        f"the log's {np.count_nonzero(terms.amplitudes)} determinants have norm {norm:.4f}, so "
+        f"the log's {np.count_nonzero(np.asarray(terms.amplitudes))} determinants have norm {norm:.4f}, so "
         "they are only part of the state: raise printbestdeterminants in Dice's input"
     )
 

@@ -44,7 +44,7 @@ def write(path: str | os.PathLike[str], terms: Terms, norm: float) -> None:
                 format_version=FORMAT_VERSION,
                 n=terms.n_qubits,
                 bits=bits.to_bytes(terms.rows, terms.n_qubits),
-                amplitudes=terms.amplitudes,
+                amplitudes=np.asarray(terms.amplitudes),
                 norm=norm,
             )
             file.flush()

@@ -1,8 +1,8 @@
 """Telling bit strings, determinants and integers apart in a file's column of basis states."""
 
 import re
-from typing import Any
 
+from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import quote
 from sparse_prep_bloqs.states.fermions import determinant_terms
 from sparse_prep_bloqs.states.formats.format_interface import LoadOptions
@@ -28,7 +28,7 @@ def is_mangled_key(cell: str) -> bool:
 
 
 def key_terms(
-    keys: list[str], amplitudes: Any, hint: str | None, options: LoadOptions
+    keys: list[str], amplitudes: Array, hint: str | None, options: LoadOptions
 ) -> tuple[Terms, bool]:
     """The terms, and whether the keys were determinants.
 
@@ -38,7 +38,7 @@ def key_terms(
     kind = _kind(keys, hint, options.n_qubits)
     if kind == "determinant":
         return determinant_terms(keys, amplitudes, options.spin_order, "blocked"), True
-    basis: Any = keys
+    basis: list[str] | list[int] = keys
     if kind == "integer":
         basis = [_integer(key) for key in keys]
     elif kind == "prefixed":
