@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Sequence, Sized
-from typing import Any, NamedTuple, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
 
@@ -14,6 +14,7 @@ BIT_ORDERS = ("big", "little")
 NO_TERMS = "the state has no terms"
 
 
+@runtime_checkable
 class SparseVector(Protocol):
     """An array or matrix of scipy.sparse, which has no types of its own."""
 
@@ -233,7 +234,7 @@ def above_cutoff(amplitudes: Array, cutoff: float) -> Array:
 
 def vector_entries(vector: Vector, cutoff: float) -> tuple[int, Array, Array]:
     """The length, indices and values of a numpy or scipy.sparse vector, row or column."""
-    sparse = vector.tocoo(copy=True) if hasattr(vector, "tocoo") else None
+    sparse = vector.tocoo(copy=True) if isinstance(vector, SparseVector) else None
     dense = as_amplitudes(() if sparse is not None else cast(Amplitudes, vector))
     shape = dense.shape if sparse is None else sparse.shape
     if len(shape) not in (1, 2) or (len(shape) == 2 and 1 not in shape):

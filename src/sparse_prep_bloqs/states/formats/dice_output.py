@@ -143,8 +143,9 @@ def _is_log(file: InputFile) -> bool:
 def _doubt_weight(terms: Terms, norm: float) -> str | None:
     if norm * norm >= _LOW_WEIGHT:
         return None
+    count = np.count_nonzero(np.asarray(terms.amplitudes))
     return (
-        f"the log's {np.count_nonzero(np.asarray(terms.amplitudes))} determinants have norm {norm:.4f}, so "
+        f"the log's {count} determinants have norm {norm:.4f}, so "
         "they are only part of the state: raise printbestdeterminants in Dice's input"
     )
 
