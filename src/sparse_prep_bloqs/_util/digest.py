@@ -1,4 +1,4 @@
-"""Equality and hashing for frozen classes that hold large arrays."""
+"""Equality, hashing and short reprs for frozen classes that hold large arrays."""
 
 import hashlib
 from collections.abc import Iterator
@@ -8,8 +8,43 @@ from typing import Any
 import attrs
 import numpy as np
 
+_MAX_SHOWN = 40  # characters of one field
 
-class Digested:
+
+class ShortRepr:
+    """Gives an attrs class a one-line repr, in which a large field shows only its kind and size."""
+
+    def __init_subclass__(cls) -> None:
+        # attrs writes a repr of every field into a class, unless the class has its own.
+        super().__init_subclass__()
+        if "__repr__" not in vars(cls):
+            inherited = cls.__repr__
+            cls.__repr__ = lambda self: inherited(self)  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        cls: Any = type(self)
+        shown = [
+            f"{field.alias}={_brief(value)}"
+            for field in attrs.fields(cls)
+            if (value := getattr(self, field.name)) is not field.default and field.repr
+        ]
+        return f"{cls.__name__}({', '.join(shown)})"
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"<{'x'.join(map(str, value.shape))} array>"
+    if isinstance(value, int) and value.bit_length() > 64:
+        return f"<{value.bit_length()}-bit int>"
+    if type(value) is tuple:
+        if len(value) > _MAX_SHOWN or len(repr(value)) > _MAX_SHOWN:
+            return f"<{len(value):,} items>"
+    elif isinstance(value, Digested) or len(repr(value)) > _MAX_SHOWN:
+        return f"<{type(value).__name__}>"
+    return repr(value)
+
+
+class Digested(ShortRepr):
     """Compares and hashes by a cached digest of its fields. Subclass with `@frozen(eq=False)`."""
 
     @cached_property
@@ -29,7 +64,7 @@ class Digested:
         return hash(self._digest)
 
 
-def _chunks(value: Any) -> Iterator[Any]:
+def _chunks(value: object) -> Iterator[Any]:
     if isinstance(value, Digested):
         yield value._digest
     elif isinstance(value, np.ndarray):
