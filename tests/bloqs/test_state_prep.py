@@ -11,7 +11,7 @@ from sparse_prep_bloqs import SparseState, SparseStatePrep, example_state, simul
 from sparse_prep_bloqs.bloqs.batched import batched_isometry
 from sparse_prep_bloqs.bloqs.dense import sign_fix
 from sparse_prep_bloqs.bloqs.examples import paper_state
-from sparse_prep_bloqs.bloqs.framework.wiring import Builder
+from sparse_prep_bloqs.bloqs.framework.builder import Builder
 from sparse_prep_bloqs.bloqs.lookup import sparse_fix
 from sparse_prep_bloqs.bloqs.tree import tree_isometry
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
@@ -152,7 +152,7 @@ def test_costing_inside_a_users_bloq_builds_no_gates_and_counts_no_classical_bit
     monkeypatch, method
 ):
     prep = SparseStatePrep.from_state(example_state(), method=method, max_qubits=250)
-    monkeypatch.setattr(Builder, "add", lambda *_, **__: pytest.fail("a gate was built"))
+    monkeypatch.setattr(Builder, "_apply", lambda *_, **__: pytest.fail("a gate was built"))
     monkeypatch.setattr(OwedSigns, "words", property(lambda _: pytest.fail("masks were computed")))
     assert qubits(Algorithm(prep)) == qubits(prep) <= 250
     assert toffolis(Algorithm(prep)) == toffolis(prep)

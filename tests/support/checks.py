@@ -4,16 +4,15 @@ from collections import Counter
 
 import cirq
 import numpy as np
-from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Partition, Split
+from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Partition, Split
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
 from sparse_prep_bloqs import SparseState, simulate, to_cirq
-from sparse_prep_bloqs.bloqs.framework.measurements import Concatenate, Forget, PhaseIfOdd
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import AllGates, AtomicBloq, WiredBloq
 
 from .reference_simulator import run
 
-FREE = (Allocate, Free, Join, Partition, Split, Concatenate, Forget)
+BOOKKEEPING = (Allocate, Cast, Free, Join, Partition, Split)
 
 
 def toffolis(bloq):
@@ -32,25 +31,30 @@ def distance(a, b, up_to_phase=False):
     return np.linalg.norm(u - v)
 
 
-def _gates_by_call_graph(callees):
+def _gates_of(callees):
+    """The elementary gates of some bloqs, by the totals that they state where they state any."""
     gates = Counter()
     for bloq, count in callees.items():
         if isinstance(bloq, WiredBloq):
-            for gate, each in _gates_by_call_graph(bloq.bloq_counts()).items():
+            inner = bloq.bloq_counts() if bloq._totals is None else bloq._totals
+            for gate, each in _gates_of(inner).items():
                 gates[gate] += count * each
-        elif not isinstance(bloq, FREE):
+        elif not isinstance(bloq, BOOKKEEPING):
             gates[bloq] += count
     return gates
 
 
 def assert_call_graph_is_decomposition(bloq, seen=None):
-    """Gate for gate, Cliffords included, and at every level of the decomposition."""
+    """At every level: callee for callee, as Qualtran compares them, and in the stated totals."""
     seen = set() if seen is None else seen
-    if not isinstance(bloq, WiredBloq) or isinstance(bloq, (*FREE, PhaseIfOdd)) or bloq in seen:
+    if not isinstance(bloq, WiredBloq) or isinstance(bloq, AtomicBloq) or bloq in seen:
         return
     seen.add(bloq)
     callees = Counter(instance.bloq for instance in bloq.decompose_bloq().bloq_instances)
-    assert _gates_by_call_graph({bloq: 1}) == _gates_by_call_graph(callees), repr(bloq)
+    if not isinstance(bloq, AllGates):
+        assert bloq.bloq_counts() == callees, repr(bloq)
+    assert _gates_of({bloq: 1}) == _gates_of(callees), repr(bloq)
+    assert len(repr(bloq)) < 200
     for callee in callees:
         assert_call_graph_is_decomposition(callee, seen)
 

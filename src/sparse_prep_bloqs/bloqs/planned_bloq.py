@@ -1,50 +1,32 @@
 """What `SparseStatePrep` and `SparseStatePrepUnitary` tell about themselves."""
 
-from typing import Any
-
 from attrs import field, frozen
-from qualtran import DecomposeTypeError
-from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+from qualtran import Bloq, CompositeBloq, DecomposeTypeError
+from qualtran.resource_counting import (
+    QECGatesCost,
+    QubitCount,
+    SympySymbolAllocator,
+    get_cost_value,
+)
 
 from sparse_prep_bloqs._util.html_tables import html_table
-from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry, MalvettiIsometry
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
-from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
+from sparse_prep_bloqs._util.symbolic import Size
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, planned
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
-from sparse_prep_bloqs.synthesis.batched.clearing import Clearing
-from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
-from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
-from sparse_prep_bloqs.synthesis.planning.isometry_plan import PlannedIsometry
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
-from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
 from .without_data import ShapeCost
 
 
-def toffolis_of(bloq: Any) -> Any:
+def toffolis_of(bloq: Bloq) -> Size:
     gates = get_cost_value(bloq, QECGatesCost())
     return gates.and_bloq + gates.toffoli + gates.cswap
 
 
-def isometry_bloq(
-    plan: PlannedIsometry,
-    signs: OwedSigns | None = None,
-    unitary: bool = False,
-    inverse: bool = False,
-    has_control: bool = False,
-) -> WiredBloq:
-    if isinstance(plan, TreePlan):
-        return TreeIsometry(plan, signs, inverse, has_control)
-    assert isinstance(plan, BatchedPlan)
-    cls = MalvettiIsometry if plan.clearing is Clearing.ROW_BY_ROW else BatchedIsometry
-    return cls(plan, StepSigns(plan, signs) if signs else None, inverse, unitary, has_control)
-
-
 @frozen(repr=False)
 class Preparation(WiredBloq):
-    _plan: Plan | ShapePlan = field(validator=planned)
+    _plan: Plan | ShapePlan = field(validator=planned(Plan, ShapePlan))
 
     @property
     def _data(self) -> Plan:
@@ -57,7 +39,7 @@ class Preparation(WiredBloq):
         return self._plan.method.name
 
     @property
-    def phase_bitsize(self) -> Any:
+    def phase_bitsize(self) -> Size:
         return self._plan.phase_bits
 
     @property
@@ -74,11 +56,11 @@ class Preparation(WiredBloq):
         """The state that the circuit makes, rounding included."""
         return self._data.prepared_state()
 
-    def breakdown(self) -> dict[str, Any]:
+    def breakdown(self) -> dict[str, Size]:
         """The Toffolis of each stage. They sum to the total."""
         return dict(self._plan.stages)
 
-    def decompose_bloq(self) -> Any:
+    def decompose_bloq(self) -> CompositeBloq:
         if isinstance(self._plan, ShapePlan):
             raise DecomposeTypeError(f"{self} has only a shape, and so no circuit")
         return WiredBloq.decompose_bloq(self)
@@ -86,12 +68,12 @@ class Preparation(WiredBloq):
     def _shape_cost(self, plan: ShapePlan) -> ShapeCost:
         return ShapeCost(plan)
 
-    def _gate_counts(self) -> GateCounts:
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
         if isinstance(self._plan, ShapePlan):
-            return [(self._shape_cost(self._plan), 1)]
-        return WiredBloq._gate_counts(self)
+            return {self._shape_cost(self._plan): 1}
+        return WiredBloq.build_call_graph(self, ssa)
 
-    def _ancillas(self) -> Any:
+    def _ancillas(self) -> Size:
         if isinstance(self._plan, ShapePlan):
             return self._shape_cost(self._plan).signature.n_qubits() - self.signature.n_qubits()
         return WiredBloq._ancillas(self)

@@ -1,26 +1,30 @@
 """`SparseStatePrep`: the state from nothing, for the fewest Toffolis."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 from attrs import frozen
 from qualtran import QAny, QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.symbolic import Size
-from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep, fix_signs
-from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
-from sparse_prep_bloqs.bloqs.lookup.row_lookup import RowLookup
-from sparse_prep_bloqs.bloqs.lookup.sparse_fix import SparseSignFix
-from sparse_prep_bloqs.bloqs.tree.expansion import expand
+from sparse_prep_bloqs.bloqs.lookup.lookup_stages import prepare_by_lookup
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.synthesis.lookup.lookup_plan import LookupPlan
+from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
 from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 
-from .planned_bloq import Preparation, isometry_bloq
+from .isometry_stages import prepare_by_isometry
+from .planned_bloq import Preparation
+
+# For each type of plan: (w, plan, phase_gradient) -> target. It adds one bloq for each stage.
+_STAGES: dict[type[Plan], Callable[..., Wire]] = {
+    IsometryPlan: prepare_by_isometry,
+    LookupPlan: prepare_by_lookup,
+}
 
 
 @frozen(repr=False)
@@ -47,6 +51,7 @@ class SparseStatePrep(Preparation):
         method: str = "auto",
         max_qubits: int | None = None,
         max_log_block_size: int | None = None,
+        gradient_bitsize: int | None = None,
     ) -> "SparseStatePrep":
         """Synthesise the circuit.
 
@@ -62,7 +67,9 @@ class SparseStatePrep(Preparation):
         Raises:
             ValueError: If nothing fits `max_qubits`. It names the least budget that would do.
         """
-        request = Request(state, error, phase_bitsize, max_log_block_size)
+        request = Request(
+            state, error, phase_bitsize, max_log_block_size, gradient_bitsize=gradient_bitsize
+        )
         return cls(Planner(request, method).plan(max_qubits))
 
     @classmethod
@@ -87,46 +94,9 @@ class SparseStatePrep(Preparation):
     @cached_property
     def signature(self) -> Signature:
         target = Register("target_state", QUInt(self._plan.n_qubits), side=Side.RIGHT)
-        return Signature([target, Register("phase_gradient", QAny(self.phase_bitsize))])
+        return Signature([target, Register("phase_gradient", QAny(self._plan.gradient_bits))])
 
-    def _wire(self, w: Wiring, phase_gradient: Wire) -> dict[str, Any]:
-        plan = self._data
-        dense: dict[str, Any] = {}
-        if plan.dense.levels:
-            dense = w.add(DenseStatePrep(plan.dense), phase_gradient=phase_gradient)
-        address, outcomes = dense.get("target_state"), dense.get("outcomes")
-        if isinstance(plan, LookupPlan):
-            return {"target_state": _look_up_rows(w, plan, address, outcomes, phase_gradient)}
-        assert isinstance(plan, IsometryPlan)
-        return {"target_state": _apply_isometry(w, plan, address, outcomes)}
+    def _wire(self, w: Wiring, phase_gradient: Wire) -> dict[str, Wire]:
+        return {"target_state": _STAGES[type(self._data)](w, self._data, phase_gradient)}
 
     _LABELS = {"target_state": "Prep"}
-
-
-def _widen(w: Wiring, start: Wire | None, n_qubits: int) -> Wire:
-    missing = n_qubits - (start.dtype.num_qubits if start else 0)
-    return w.glue(start, w.allocate(missing) if missing else None)
-
-
-def _apply_isometry(w: Wiring, plan: IsometryPlan, address: Any, outcomes: Any) -> Wire:
-    if plan.fix_block_bits is not None:
-        fix_signs(w, plan.address_signs(), plan.fix_block_bits, address, outcomes, None)
-    signs = None if plan.negative is None else plan.row_signs()
-    outcomes = concatenate(w, [outcomes], leading_one=True) if signs else None
-    target = _widen(w, address, plan.n_qubits)
-    w.add(isometry_bloq(plan.isometry, signs), target_state=target, outcomes=outcomes)
-    forget(w, outcomes)
-    return target
-
-
-def _look_up_rows(
-    w: Wiring, plan: LookupPlan, index: Any, outcomes: Any, phase_gradient: Wire
-) -> Wire:
-    loaded = w.add(RowLookup(plan), index=index, phase_gradient=phase_gradient)
-    row = loaded["row"]
-    outcomes = concatenate(w, [outcomes, loaded["outcomes"]], leading_one=True)
-    w.add(SparseSignFix(plan.fix, plan.row_signs()), row=row, outcomes=outcomes)
-    forget(w, outcomes)
-    target = _widen(w, row, plan.n_qubits)
-    expand(w, plan.affine, target)
-    return target

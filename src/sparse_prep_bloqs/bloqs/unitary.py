@@ -1,11 +1,11 @@
 """`SparseStatePrepUnitary`: right on all inputs, with an exact adjoint and a cheap control."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 from attrs import evolve, frozen
-from qualtran import Bloq, QAny, QUInt, Register, Signature
+from qualtran import QAny, QUInt, Register, Signature
 
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs._util.checks import check_int, quote
@@ -13,20 +13,25 @@ from sparse_prep_bloqs._util.symbolic import CeilLog2, Size, checked_size
 from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary
 from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import dagger
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
-from sparse_prep_bloqs.bloqs.tree.expansion import expand
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import vector_entries
-from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ISOMETRY, SIGN_FIX
+from sparse_prep_bloqs.synthesis.planning.finished_plan import SIGN_FIX, Plan
 from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
-from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
-from .planned_bloq import Preparation, isometry_bloq, toffolis_of
+from .isometry_stages import unitary_by_isometry
+from .planned_bloq import Preparation, toffolis_of
 from .without_data import ShapeCost
+
+# For each type of plan: (plan, inverse, has_control) -> the stages in order, each under its name in
+# `breakdown`. A stage acts on some of the unitary's registers, whole and under the same names.
+_STAGES: dict[type[Plan], Callable[..., list[tuple[str, WiredBloq]]]] = {
+    IsometryPlan: unitary_by_isometry,
+}
 
 
 @frozen(repr=False)
@@ -54,12 +59,13 @@ class SparseStatePrepUnitary(Preparation):
         method: str = "auto",
         max_qubits: int | None = None,
         max_log_block_size: int | None = None,
+        gradient_bitsize: int | None = None,
     ) -> "SparseStatePrepUnitary":
         """As `SparseStatePrep.from_state`, with the methods "tree", "unrestricted" and "malvetti".
 
         U and its adjoint fit `max_qubits`. A control takes up to two qubits more.
         """
-        request = Request(state, error, phase_bitsize, max_log_block_size, unitary=True)
+        request = Request(state, error, phase_bitsize, max_log_block_size, True, gradient_bitsize)
         return cls(Planner(request, method).plan(max_qubits))
 
     @classmethod
@@ -97,56 +103,34 @@ class SparseStatePrepUnitary(Preparation):
         return signature_of(
             control(self._has_control),
             Register("target_state", QUInt(self._plan.n_qubits)),
-            Register("phase_gradient", QAny(self.phase_bitsize)),
+            Register("phase_gradient", QAny(self._plan.gradient_bits)),
         )
 
-    def _stages(self) -> tuple[IsometryPlan, Bloq, Bloq]:
-        plan, inverse, controlled = self._data, self._inverse, self._has_control
-        assert isinstance(plan, IsometryPlan)
-        dense = DenseUnitary(plan.dense, plan.fix_block_bits or 0, controlled, inverse)
-        return plan, dense, isometry_bloq(plan.isometry, None, True, inverse, controlled)
+    def _stages(self) -> list[tuple[str, WiredBloq]]:
+        return _STAGES[type(self._data)](self._data, self._inverse, self._has_control)
 
-    def _wire(
-        self, w: Wiring, target_state: Wire, phase_gradient: Wire, ctrl: Wire | None = None
-    ) -> dict[str, Any]:
-        plan, dense, isometry = self._stages()
-
-        def cancel_expansion(target: Wire) -> Wire:
-            # It keeps |0>, and cancels the CNOTs that stay on when a control is off.
-            if isinstance(plan.isometry, TreePlan):
-                expand(w, plan.isometry.affine, target, not self._inverse, linear_only=True)
-            return target
-
-        def rotate(target: Wire) -> Wire:
-            address, rest = w.cut(target, plan.dense.address_bits)
-            w.add(dense, ctrl=ctrl, target_state=address, phase_gradient=phase_gradient)
-            return w.glue(address, rest)
-
-        def permute(target: Wire) -> Wire:
-            w.add(isometry, ctrl=ctrl, target_state=target)
-            return target
-
-        steps = [cancel_expansion, rotate, permute]
-        for step in reversed(steps) if self._inverse else steps:
-            target_state = step(target_state)
-        return {"target_state": target_state}
+    def _wire(self, w: Wiring, **wires: Wire) -> None:
+        for _, stage in self._stages():
+            w.add(stage, **{register.name: wires[register.name] for register in stage.signature})
 
     def _shape_cost(self, plan: ShapePlan) -> ShapeCost:
         return ShapeCost(plan, self._inverse, self._has_control)
 
-    def breakdown(self) -> dict[str, Any]:
+    def breakdown(self) -> dict[str, Size]:
         """The Toffolis of each stage. They sum to the total."""
         if isinstance(self._plan, ShapePlan):
             stages = dict(self._plan.stages)
             more = toffolis_of(self) - sum(stages.values())
             return stages | ({"control and adjoint": more} if more != 0 else {})
-        _, dense, isometry = self._stages()
-        fixes = sum(
-            count * toffolis_of(bloq)
-            for bloq, count in dense.bloq_counts().items()
-            if isinstance(bloq, SignFix)
-        )
-        return {DENSE: toffolis_of(dense) - fixes, SIGN_FIX: fixes, ISOMETRY: toffolis_of(isometry)}
+        stages = {name: 0 for name, _ in self._plan.stages}
+        for name, stage in self._stages():
+            stages[name] += toffolis_of(stage)
+            if isinstance(stage, DenseUnitary):  # its sign fixes lie between its levels
+                for bloq, count in stage.bloq_counts().items():
+                    if isinstance(bloq, SignFix):
+                        stages[name] -= count * toffolis_of(bloq)
+                        stages[SIGN_FIX] += count * toffolis_of(bloq)
+        return stages
 
     def adjoint(self) -> "SparseStatePrepUnitary":
         return evolve(self, inverse=not self._inverse)

@@ -1,19 +1,18 @@
 """The one callee of a preparation that has no data."""
 
 from functools import cached_property
-from typing import Any
 
 from attrs import evolve, frozen
-from qualtran import Bloq, DecomposeTypeError, QAny, Register, Signature
+from qualtran import Bloq, QAny, Register, Signature
 
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import AtomicBloq, GateTotals, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 
 
 @frozen
-class ShapeCost(WiredBloq):
+class ShapeCost(AtomicBloq):
     """Toffolis and qubits without a circuit.
 
     Qualtran's generic `Adjoint` and `Controlled` cost a bloq by its callees. With bare Toffolis as
@@ -29,21 +28,15 @@ class ShapeCost(WiredBloq):
         qubits = self.plan.qubits + int(self.has_control)
         return signature_of(control(self.has_control), Register("qubits", QAny(qubits)))
 
-    def decompose_bloq(self) -> Any:
-        raise DecomposeTypeError(f"{self} has no circuit")
-
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         return [(CCX, self.plan.toffolis(self.has_control, self.inverse))]
-
-    def _ancillas(self) -> int:
-        return 0
 
     def adjoint(self) -> Bloq:
         if not self.plan.unitary:
             raise self._refusal("adjoint")
         return evolve(self, inverse=not self.inverse)
 
-    def _with_control(self) -> Bloq:
+    def _with_control(self) -> WiredBloq:
         if not self.plan.unitary:
             raise self._refusal("controlled form")
         return evolve(self, has_control=True)

@@ -160,6 +160,8 @@ class _Exporter(Walker):
         return {"outcomes": [((self.measure_x(qubits), len(qubits)),)]}
 
     def on_Concatenate(self, bloq: Any, **parts: Any) -> Values:
+        if bloq.inverse:
+            return {f"m{i}": [(one,)] for i, one in enumerate(parts["outcomes"][0])}
         joined: Record = ((None, 1),) if bloq.leading_one else ()
         return {"outcomes": [sum((parts[f"m{i}"][0] for i in range(len(parts))), joined)]}
 

@@ -120,9 +120,15 @@ class _Simulator(Walker):
         self.negated ^= self.columns.pop(q[0]) * outcome
         return {"c": [outcome]}
 
+    def on_MeasureAllX(self, bloq: Any, qubits: Any) -> Values:
+        record = 0
+        for qubit in qubits:
+            record = record << 1 | self.on_MeasureX(bloq, [qubit])["c"][0]
+        return {"outcomes": [record]}
+
     def on_Concatenate(self, bloq: Any, **parts: Any) -> Values:
-        joined = bloq.on_classical_vals(**{name: part[0] for name, part in parts.items()})
-        return {"outcomes": [joined["outcomes"]]}
+        made = bloq.on_classical_vals(**{name: part[0] for name, part in parts.items()})
+        return {name: [record] for name, record in made.items()}
 
     def on_Forget(self, bloq: Any, outcomes: Any) -> None:
         """Nothing reads these outcomes any more."""

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from attrs import field, frozen
-from qualtran import QUInt, Register, Signature
+from attrs import evolve, field, frozen
+from qualtran import Bloq, QUInt, Register, Signature
 from qualtran.drawing import ModPlus
 
 from sparse_prep_bloqs._util import bits
@@ -14,8 +14,22 @@ from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, ones_of
 from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry, outcomes_for
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of, wire_per_qubit
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, dagger, planned
-from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wires, Wiring, X, and_gate
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateTotals,
+    Label,
+    WiredBloq,
+    dagger,
+    planned,
+)
+from sparse_prep_bloqs.bloqs.framework.wiring import (
+    CCX,
+    CX,
+    Wire,
+    Wires,
+    Wiring,
+    X,
+    and_gate,
+)
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import interval_label, iterate, iteration_gates
 from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.states.state import SparseState, check_state
@@ -51,7 +65,7 @@ class BatchIteration(WiredBloq):
         w: Wiring,
         pivots: Wires,
         address: Wires = (),
-        outcomes: Any = None,
+        outcomes: Wire | None = None,
         ctrl: Wire | None = None,
     ) -> None:
         place = {key: i for i, key in enumerate(self._keys)}
@@ -70,7 +84,10 @@ class BatchIteration(WiredBloq):
         else:
             iterate(w, address, self._keys, self.plan.is_restricted(self.start), ctrl, visit)
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+    def adjoint(self) -> Bloq:
+        return self
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "pivots":
             return ModPlus()
         if name == "address" and idx == (0,):
@@ -128,12 +145,26 @@ class Batch(WiredBloq):
                     gates.append(partial(fan_out, w, pivot, ones_of(plan.detour(step), address)))
             if not self.only_cnots:
                 iteration = BatchIteration(plan, self.start, self.signs, self.has_control)
-                wires = {"ctrl": ctrl, "address": address, "pivots": pivots, "outcomes": outcomes}
-                gates.append(partial(w.add, iteration, **wires))
+                gates.append(
+                    partial(
+                        w.add,
+                        iteration,
+                        ctrl=ctrl,
+                        address=address,
+                        pivots=pivots,
+                        outcomes=outcomes,
+                    )
+                )
             for gate in gates if self.inverse else reversed(gates):
                 gate()
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+    def adjoint(self) -> Bloq:
+        return evolve(self, inverse=not self.inverse)
+
+    def __str__(self) -> str:
+        return f"{dagger('Batch', self.inverse)} {self.start // self.plan.batch_size}"
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "target_state":
             kind = "CX" if self.only_cnots else "B"
             return f"{dagger(kind, self.inverse)}\n{self.start // self.plan.batch_size}"
@@ -149,13 +180,15 @@ class BatchSequence(Isometry):
             |address>|0>, and make the whole the identity when a control switches the rest off.
     """
 
-    _plan: BatchedPlan = field(validator=planned)
+    _plan: BatchedPlan = field(validator=planned(BatchedPlan))
     _signs: StepSigns | None = None
     _inverse: bool = False
     _cancel_cnots: bool = False
     _has_control: bool = False
 
-    def _wire(self, w: Wiring, **wires: Any) -> None:
+    def _wire(
+        self, w: Wiring, target_state: Wire, outcomes: Wire | None = None, ctrl: Wire | None = None
+    ) -> None:
         plan = self._plan
         starts = range(0, plan.n_steps, plan.batch_size)
         schedule = [(start, True, True) for start in starts if self._cancel_cnots]
@@ -168,13 +201,19 @@ class BatchSequence(Isometry):
             batch = Batch(
                 plan, start, self._signs, controlled, backwards != self._inverse, only_cnots
             )
-            w.add(batch, extra=extra, **wires)
+            w.add(
+                batch,
+                ctrl=ctrl if controlled else None,
+                target_state=target_state,
+                extra=extra,
+                outcomes=outcomes,
+            )
         if extra:
             if not self._inverse:
                 w.flip(extra)
             w.free(extra)
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         plan, controlled = self._plan, self._has_control
         counts = plan.iteration_counts(controlled)
         detours = sum(plan.detour(step).bit_count() for step in range(plan.n_regular, plan.n_steps))
@@ -198,7 +237,7 @@ class BatchSequence(Isometry):
     def _ancillas(self) -> int:
         return self._plan.ancillas(self._has_control)
 
-    _LABELS = {"target_state": "Iso"}
+    _LABELS = {"target_state": "Isometry"}
 
 
 class BatchedIsometry(BatchSequence):

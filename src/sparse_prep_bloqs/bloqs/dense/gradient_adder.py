@@ -29,7 +29,7 @@ class AddToGradient(WiredBloq):
 
     width: int
     adder_bits: int
-    phase_bits: int
+    gradient_bits: int
     mode: str
 
     @cached_property
@@ -37,7 +37,7 @@ class AddToGradient(WiredBloq):
         return signature_of(
             control(self.mode == "signed", "sign"),
             one_wire("angle", self.width),
-            one_wire("phase_gradient", self.phase_bits),
+            one_wire("phase_gradient", self.gradient_bits),
         )
 
     def _wire(self, w: Wiring, angle: Wire, phase_gradient: Wire, sign: Wire | None = None) -> None:
@@ -52,6 +52,9 @@ class AddToGradient(WiredBloq):
 
     def _ancillas(self) -> int:
         return adder_toffolis(self.adder_bits)
+
+    def __str__(self) -> str:
+        return f"AddToGradient[{self.adder_bits} bits]"
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
         operator = {"add": "+", "subtract": "−", "signed": "±"}[self.mode]

@@ -1,33 +1,29 @@
 """Grover-Rudolph preparation with phase-gradient rotations: Section 4 of arXiv:2601.09388."""
 
 from functools import cached_property
-from typing import Any
 
 from attrs import evolve, field, frozen
+from numpy.typing import ArrayLike
 from qualtran import QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
-from sparse_prep_bloqs.bloqs.framework.registers import control, one_wire, record, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger, planned
-from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.framework.measurements import concatenate
+from sparse_prep_bloqs.bloqs.framework.registers import (
+    control,
+    number,
+    one_wire,
+    record,
+    signature_of,
+)
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import Label, WiredBloq, dagger, planned
+from sparse_prep_bloqs.bloqs.framework.wiring import Ports, Wire, Wiring
 from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.dense.standalone import plan_dense
 
 from .level_rotation import Rotation
-from .sign_fix import SignFix
-
-
-def fix_signs(
-    w: Wiring, signs: OwedSigns, block_bits: int, address: Wire, outcomes: Wire, ctrl: Wire | None
-) -> None:
-    """Pay the signs, and end the outcomes' wire."""
-    w.add(
-        SignFix(signs, block_bits, ctrl is not None), ctrl=ctrl, address=address, outcomes=outcomes
-    )
-    forget(w, outcomes)
+from .sign_fix import fix_signs
 
 
 @frozen(repr=False)
@@ -47,14 +43,15 @@ class DenseStatePrep(WiredBloq):
         Rupprecht and Wölk, arXiv:2601.09388, Section 4.
     """
 
-    _plan: DensePlan = field(validator=planned)
+    _plan: DensePlan = field(validator=planned(DensePlan))
+    _gradient_bits: int
     _signs: OwedSigns | None = None
     _fix_block_bits: int = 0
 
     @classmethod
     def from_amplitudes(
         cls,
-        amplitudes: Any,
+        amplitudes: ArrayLike,
         *,
         error: float | None = None,
         phase_bitsize: int | None = None,
@@ -62,7 +59,10 @@ class DenseStatePrep(WiredBloq):
         max_log_block_size: int | None = None,
     ) -> "DenseStatePrep":
         """From two amplitudes or more, normalised here. Options as in `SparseStatePrep`."""
-        return cls(*plan_dense(amplitudes, error, phase_bitsize, max_qubits, max_log_block_size))
+        plan, signs, fix_block_bits = plan_dense(
+            amplitudes, error, phase_bitsize, max_qubits, max_log_block_size
+        )
+        return cls(plan, plan.phase_bits, signs, fix_block_bits)
 
     @property
     def phase_bitsize(self) -> int:
@@ -76,21 +76,21 @@ class DenseStatePrep(WiredBloq):
     def signature(self) -> Signature:
         return signature_of(
             Register("target_state", QUInt(self._plan.address_bits), side=Side.RIGHT),
-            one_wire("phase_gradient", self._plan.phase_bits),
+            one_wire("phase_gradient", self._gradient_bits),
             record(self._plan.outcome_bits if self._signs is None else 0, Side.RIGHT),
         )
 
-    def _wire(self, w: Wiring, phase_gradient: Wire) -> dict[str, Any]:
+    def _wire(self, w: Wiring, phase_gradient: Wire) -> Ports:
         qubits: list[Wire] = []
         records = []
         for level in self._plan.levels:
-            rotation = Rotation(level, self._plan.phase_bits, fresh=True)
+            rotation = Rotation(level, self._gradient_bits, fresh=True)
             made = w.add(rotation, address=qubits, phase_gradient=phase_gradient)
             qubits = qubits + [made["qubit"]] if "qubit" in made else qubits
             records.append(made.get("outcomes"))
         target, outcomes = w.join(qubits, QUInt(len(qubits))), concatenate(w, records)
         if self._signs is not None and outcomes is not None:
-            fix_signs(w, self._signs, self._fix_block_bits, target, outcomes, None)
+            fix_signs(w, self._signs, self._fix_block_bits, target, outcomes)
         return {"target_state": target, "outcomes": outcomes}
 
     def __repr__(self) -> str:
@@ -101,14 +101,28 @@ class DenseStatePrep(WiredBloq):
     _LABELS = {"target_state": "Dense"}
 
 
+def prepare_dense(
+    w: Wiring, plan: DensePlan, phase_gradient: Wire
+) -> tuple[Wire | None, Wire | None]:
+    """The first stage of a preparation: its address, and the record of the signs still owed."""
+    if not plan.levels:
+        return None, None
+    bloq = DenseStatePrep(plan, phase_gradient.dtype.num_qubits)
+    made = w.add(bloq, phase_gradient=phase_gradient)
+    return made["target_state"], made.get("outcomes")
+
+
 @frozen
 class DenseUnitary(WiredBloq):
-    """The dense preparation in place, right on all inputs, with every sign fixed.
+    """The dense preparation on the first qubits of the target, right on all inputs.
 
-    The inverse turns qubits that earlier signs depend on, so it fixes each level's at once.
+    Every sign is fixed. The inverse turns qubits that earlier signs depend on, so it fixes each
+    level's at once.
     """
 
     plan: DensePlan
+    n_qubits: int
+    gradient_bits: int
     fix_block_bits: int
     has_control: bool
     inverse: bool
@@ -117,23 +131,20 @@ class DenseUnitary(WiredBloq):
     def signature(self) -> Signature:
         return signature_of(
             control(self.has_control),
-            one_wire("target_state", self.plan.address_bits),
-            one_wire("phase_gradient", self.plan.phase_bits),
+            number("target_state", self.n_qubits),
+            one_wire("phase_gradient", self.gradient_bits),
         )
 
     def _wire(
-        self,
-        w: Wiring,
-        phase_gradient: Wire,
-        target_state: Wire | None = None,
-        ctrl: Wire | None = None,
-    ) -> dict[str, Any]:
+        self, w: Wiring, target_state: Wire, phase_gradient: Wire, ctrl: Wire | None = None
+    ) -> Ports:
         plan, records = self.plan, []
-        qubits = w.split(target_state) if target_state else []
+        address, rest = w.cut(target_state, plan.address_bits)
+        qubits = w.split(address) if address else []
         for level in reversed(plan.levels) if self.inverse else plan.levels:
             depth = level.table.shape.address_bits
             outcomes = w.add(
-                Rotation(level, plan.phase_bits, False, self.has_control, self.inverse),
+                Rotation(level, self.gradient_bits, False, self.has_control, self.inverse),
                 ctrl=ctrl,
                 address=qubits[:depth],
                 qubit=qubits[depth] if depth < len(qubits) else None,
@@ -141,21 +152,22 @@ class DenseUnitary(WiredBloq):
             ).get("outcomes")
             if outcomes and self.inverse:
                 block_bits = fix_options(1 << depth, self.fix_block_bits, 0)[0].choice
-                with w.joined(qubits[:depth]) as address:
+                with w.joined(qubits[:depth], QUInt(depth)) as prefix:
                     signs = OwedSigns((level,), depth, range(1 << depth))
-                    fix_signs(w, signs, block_bits, address, outcomes, ctrl)
+                    fix_signs(w, signs, block_bits, prefix, outcomes, ctrl)
             else:
                 records.append(outcomes)
-        if not qubits:
-            return {}
-        target = w.join(qubits)
+        address = w.join(qubits, QUInt(len(qubits))) if qubits else None
         if outcomes := concatenate(w, records):
             signs = OwedSigns(plan.levels, plan.address_bits, range(1 << plan.address_bits))
-            fix_signs(w, signs, self.fix_block_bits, target, outcomes, ctrl)
-        return {"target_state": target}
+            fix_signs(w, signs, self.fix_block_bits, address, outcomes, ctrl)
+        return {"target_state": w.glue(address, rest, QUInt(self.n_qubits))}
 
     def adjoint(self) -> "DenseUnitary":
         return evolve(self, inverse=not self.inverse)
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+    def __str__(self) -> str:
+        return dagger("DenseUnitary", self.inverse)
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         return dagger("Dense", self.inverse) if name == "target_state" else "∇"

@@ -1,7 +1,6 @@
 """One level of a dense state: a lookup, a rotation and a measurement."""
 
 from functools import cached_property
-from typing import Any
 
 from attrs import frozen
 from qualtran import QBit, Register, Side, Signature
@@ -16,8 +15,8 @@ from sparse_prep_bloqs.bloqs.framework.registers import (
     signature_of,
     wire_per_qubit,
 )
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
-from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wires, Wiring
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import Label, WiredBloq, dagger
+from sparse_prep_bloqs.bloqs.framework.wiring import Ports, Wire, Wires, Wiring
 from sparse_prep_bloqs.bloqs.tables.qroam import Lookup
 from sparse_prep_bloqs.synthesis.dense.levels import Level
 
@@ -37,7 +36,7 @@ class Rotation(WiredBloq):
     """
 
     level: Level
-    phase_bits: int
+    gradient_bits: int
     fresh: bool
     has_control: bool = False
     inverse: bool = False
@@ -49,7 +48,7 @@ class Rotation(WiredBloq):
             control(self.has_control),
             wire_per_qubit("address", self.level.table.shape.address_bits),
             None if self.level.kind == "phase" else qubit,
-            one_wire("phase_gradient", self.phase_bits),
+            one_wire("phase_gradient", self.gradient_bits),
             record(self.level.outcome_bits, Side.RIGHT),
         )
 
@@ -60,9 +59,9 @@ class Rotation(WiredBloq):
         address: Wires = (),
         qubit: Wire | None = None,
         ctrl: Wire | None = None,
-    ) -> dict[str, Any]:
+    ) -> Ports:
         level, width = self.level, self.level.table.shape.width
-        loaded: dict[str, Any] = {}
+        loaded: Ports = {}
         if width and address:
             loaded = w.add(Lookup(level.table, self.has_control), ctrl=ctrl, address=address)
         elif width:
@@ -90,7 +89,7 @@ class Rotation(WiredBloq):
         level = self.level
         backwards = self.inverse != (level.kind == "centred")
         mode = "signed" if qubit else "subtract" if backwards else "add"
-        adder = AddToGradient(level.table.shape.width, level.adder_bits, self.phase_bits, mode)
+        adder = AddToGradient(level.table.shape.width, level.adder_bits, self.gradient_bits, mode)
         before, after = (S_INVERSE, S) if backwards else (S, S_INVERSE)
         for gate in (before, H) if qubit else ():
             w.add(gate, q=qubit)
@@ -98,7 +97,10 @@ class Rotation(WiredBloq):
         for gate in (H, after) if qubit else ():
             w.add(gate, q=qubit)
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+    def __str__(self) -> str:
+        return f"{dagger('Rotation', self.inverse)}[level {self.level.table.shape.address_bits}]"
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "qubit":
             return dagger("Ry", self.inverse)
         if name == "phase_gradient" and self.level.kind == "phase":

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 from attrs import evolve, field, frozen
-from qualtran import Bloq, CBit, QUInt, Register, Signature
+from qualtran import Bloq, CBit, QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs._util.checks import check_int
-from sparse_prep_bloqs.bloqs.framework.measurements import Z, concatenate, forget, pay_sign
+from sparse_prep_bloqs.bloqs.framework.measurements import (
+    Concatenate,
+    Z,
+    forget,
+    pay_sign,
+    record_ports,
+)
 from sparse_prep_bloqs.bloqs.framework.registers import control, record, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
-from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wiring, and_gate
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq, planned
+from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Ports, Wire, Wires, Wiring, and_gate
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, iteration_gates
 from sparse_prep_bloqs.synthesis.dense.address_fix import fix_groups, fix_iteration, n_monomials
 from sparse_prep_bloqs.synthesis.dense.owed_signs import GivenSigns, OwedSigns
@@ -35,7 +40,7 @@ class SignFix(WiredBloq):
         Rupprecht and Wölk, arXiv:2601.09388, Section 4.
     """
 
-    _signs: GivenSigns | OwedSigns = field(validator=planned)
+    _signs: GivenSigns | OwedSigns = field(validator=planned(GivenSigns, OwedSigns))
     log_block_size: int
     _has_control: bool = False
 
@@ -43,7 +48,7 @@ class SignFix(WiredBloq):
     def from_masks(
         cls, masks: Iterable[int], n_outcomes: int, log_block_size: int = 1
     ) -> "SignFix":
-        """The fix for a register that in_place_width masks[a] at address a when it was measured.
+        """The fix for a register that held masks[a] at address a when it was measured.
 
         Args:
             masks: One integer per address, with `outcomes[0]` at its most significant bit.
@@ -62,7 +67,7 @@ class SignFix(WiredBloq):
     @cached_property
     def signature(self) -> Signature:
         address = Register("address", QUInt(ceil_log2(len(self._signs))))
-        outcomes = record(self._signs.width)
+        outcomes = record(self._signs.width, Side.LEFT)  # owed signs are the last to read them
         if isinstance(self._signs, GivenSigns):
             outcomes = Register("outcomes", CBit(), shape=(self._signs.width,))
         return signature_of(control(self._has_control), address, outcomes)
@@ -86,9 +91,19 @@ class SignFix(WiredBloq):
                     words[j] ^= words[j ^ 1 << bit]
         return words
 
-    def _wire(self, w: Wiring, address: Wire, outcomes: Any, ctrl: Wire | None = None) -> None:
-        loose = isinstance(self._signs, GivenSigns)
-        packed = concatenate(w, outcomes, keep=True) if loose else outcomes
+    def _wire(
+        self, w: Wiring, address: Wire, outcomes: Wire | Wires, ctrl: Wire | None = None
+    ) -> Ports:
+        if isinstance(outcomes, Wire):
+            self._pay(w, address, outcomes, ctrl)
+            forget(w, outcomes)
+            return {}
+        pack = Concatenate((1,) * len(outcomes))
+        packed = w.add(pack, **record_ports(outcomes))["outcomes"]
+        self._pay(w, address, packed, ctrl)
+        return {"outcomes": list(w.add(pack.adjoint(), outcomes=packed).values())}
+
+    def _pay(self, w: Wiring, address: Wire, outcomes: Wire, ctrl: Wire | None) -> None:
         with w.qubits(address) as qubits:
             low_bits = self.log_block_size
             products = {1 << bit: qubits[-1 - bit] for bit in range(low_bits)}
@@ -98,15 +113,13 @@ class SignFix(WiredBloq):
 
             def visit(group: int, flag: Wire | None) -> None:
                 for j, word in enumerate(self._coefficients(group)):
-                    pay_sign(w, packed, word, flag, products.get(j))
+                    pay_sign(w, outcomes, word, flag, products.get(j))
 
             iterate(w, qubits[: len(qubits) - low_bits], self._groups, False, ctrl, visit)
             for j in reversed(composite):
                 w.uncompute_and(products[j & (j - 1)], products[j & -j], products[j])
-        if loose:
-            forget(w, packed)
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         products, groups = n_monomials(self.log_block_size), len(self._groups)
         return [
             *iteration_gates(self._iteration),
@@ -120,12 +133,27 @@ class SignFix(WiredBloq):
         return n_monomials(self.log_block_size) + self._iteration.ancillas
 
     def adjoint(self) -> Bloq:
+        if isinstance(self._signs, OwedSigns):
+            raise self._refusal("adjoint")
         return self
 
-    def _with_control(self) -> Bloq:
+    def _with_control(self) -> WiredBloq:
         return evolve(self, has_control=True)
 
     def __repr__(self) -> str:
         return f"SignFix({len(self._signs):,} addresses, log_block_size={self.log_block_size})"
 
     _LABELS = {"address": "Sign\nfix"}
+
+
+def fix_signs(
+    w: Wiring,
+    signs: OwedSigns,
+    block_bits: int,
+    address: Wire | None,
+    outcomes: Wire | None,
+    ctrl: Wire | None = None,
+) -> None:
+    """Pay the signs, and end the record."""
+    fix = SignFix(signs, block_bits, ctrl is not None)
+    w.add(fix, ctrl=ctrl, address=address, outcomes=outcomes)

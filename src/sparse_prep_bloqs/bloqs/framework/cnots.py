@@ -31,6 +31,9 @@ class CNOTFan(WiredBloq):
     def adjoint(self) -> Bloq:
         return self
 
+    def __str__(self) -> str:
+        return f"CNOT×{self.n_spokes}"
+
     def _label(self, name: str, idx: tuple[int, ...]) -> WireSymbol:
         return ModPlus() if (name == "hub") == self.inward else Circle()
 

@@ -1,7 +1,6 @@
 """What the batched isometries and the tree have in common."""
 
 from functools import cached_property
-from typing import Any
 
 from attrs import evolve
 from qualtran import Bloq, QUInt, Register, Signature
@@ -13,7 +12,7 @@ from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
 
 from .registers import control, record, signature_of
-from .wired_bloq import WiredBloq, dagger
+from .wired_bloq import Label, WiredBloq, dagger
 
 
 def outcomes_for(signs: OwedSigns | StepSigns | None) -> Register | None:
@@ -49,12 +48,16 @@ class Isometry(WiredBloq):
     def signature(self) -> Signature:
         return isometry_signature(self._plan.n_qubits, self._signs, self._has_control)
 
-    def adjoint(self: Any) -> Bloq:
-        return evolve(self, inverse=not self._inverse)
+    def adjoint(self) -> Bloq:
+        return evolve(self, inverse=not self._inverse)  # type: ignore[misc]
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
-        return dagger(WiredBloq._label(self, name, idx), self._inverse and name == "target_state")
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
+        if name == "target_state":
+            return dagger(self._LABELS[name], self._inverse)
+        return WiredBloq._label(self, name, idx)
+
+    def __str__(self) -> str:
+        return dagger(type(self).__name__, self._inverse)
 
     def __repr__(self) -> str:
-        name = dagger(type(self).__name__, self._inverse)
-        return f"{name}({len(self.addresses):,} rows on {self._plan.n_qubits} qubits)"
+        return f"{self}({len(self.addresses):,} rows on {self._plan.n_qubits} qubits)"

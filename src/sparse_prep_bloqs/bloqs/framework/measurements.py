@@ -1,63 +1,109 @@
-"""X measurements, the classical wires that carry their outcomes, and the gates that they drive."""
+"""X measurements, the classical wires that carry their outcomes, and the gates that they drive.
 
+A *record* is a classical wire that holds outcomes, the earliest most significant.
+
+`tensor_contract` follows one run of a circuit: the one in which every outcome is 1, so that the
+sign fixes fire. Our circuits do the same for all outcomes, so one run stands for all.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
+from uuid import uuid4
 
-from attrs import frozen
-from qualtran import Bloq, DecomposeTypeError, Side, Signature
+import numpy as np
+from attrs import evolve, frozen
+from qualtran import Bloq, ConnectionT, Register, Side, Signature
 from qualtran.bloqs.basic_gates import MeasureX, ZGate
-from qualtran.drawing import Circle, WireSymbol
+from qualtran.drawing import Circle
+from qualtran.simulation.classical_sim import ClassicalValT
+
+from sparse_prep_bloqs._util.bits import Array
 
 from .registers import one_wire, record, signature_of, wire_per_qubit
-from .wired_bloq import GateCounts, WiredBloq
+from .wired_bloq import AtomicBloq, GateTotals, Label
 from .wiring import C_Z, Wire, Wires, Wiring
+
+if TYPE_CHECKING:
+    from quimb.tensor import Tensor  # type: ignore[import-untyped]
 
 Z, MEASURE_X = ZGate(), MeasureX()
 
+Connections = Mapping[str, ConnectionT]
+_ZERO, _ONE = _SAME = np.eye(2)
+# A bit passes through (the first two axes), and is added to a running parity (the last two).
+_ADD_TO_PARITY = np.einsum("ab,apq->abpq", _SAME, np.array([_SAME, _SAME[::-1]]))
 
-class _Elementary(WiredBloq):
-    def decompose_bloq(self) -> Any:
-        raise DecomposeTypeError(f"{self} is elementary")
 
-    def _gate_counts(self) -> GateCounts:
-        return ()
+def _tensor(data: Array, indices: Sequence[Hashable]) -> "Tensor":
+    from quimb.tensor import Tensor  # slow to import, and seldom needed
 
-    def _ancillas(self) -> int:
-        return 0
+    return Tensor(data, indices)
+
+
+def record_registers(widths: Sequence[int], side: Side = Side.LEFT) -> list[Register]:
+    """The registers m0, m1, ... of a bloq that takes several records."""
+    return [record(width, side, f"m{i}") for i, width in enumerate(widths)]
+
+
+def record_ports(records: Sequence[Wire | None]) -> dict[str, Wire]:
+    """The records that are not None, under the names that `record_registers` gives."""
+    return {f"m{i}": wire for i, wire in enumerate(filter(None, records))}
+
+
+def record_widths(records: Sequence[Wire | None]) -> tuple[int, ...]:
+    return tuple(wire.dtype.num_bits for wire in filter(None, records))
 
 
 @frozen
-class Concatenate(_Elementary):
-    """Join classical wires, the first most significant. Free of cost.
+class Concatenate(AtomicBloq):
+    """Join records, the first most significant. Free of cost.
 
     Attributes:
         leading_one: Put a constant 1 in front, so that a parity can have a constant term.
-        keep: Copy the parts instead of consuming them.
+        inverse: Take the joined record apart again.
     """
 
     widths: tuple[int, ...]
     leading_one: bool = False
-    keep: bool = False
+    inverse: bool = False
 
     @cached_property
     def signature(self) -> Signature:
-        side = Side.THRU if self.keep else Side.LEFT
-        parts = (record(width, side, f"m{i}") for i, width in enumerate(self.widths))
-        return signature_of(*parts, record(self.leading_one + sum(self.widths), Side.RIGHT))
+        joined = record(self.leading_one + sum(self.widths), Side.RIGHT)
+        signature = signature_of(*record_registers(self.widths), joined)
+        return signature.adjoint() if self.inverse else signature
 
-    def on_classical_vals(self, **parts: int) -> dict[str, int]:
+    def adjoint(self) -> Bloq:
+        return evolve(self, inverse=not self.inverse)
+
+    def on_classical_vals(self, **records: int) -> dict[str, int]:
+        if self.inverse:
+            parts, value = {}, int(records["outcomes"])
+            for i in reversed(range(len(self.widths))):
+                value, parts[f"m{i}"] = divmod(value, 1 << self.widths[i])
+            return parts
         value = int(self.leading_one)
         for i, width in enumerate(self.widths):
-            value = value << width | int(parts[f"m{i}"])
-        return (parts if self.keep else {}) | {"outcomes": value}
+            value = value << width | int(records[f"m{i}"])
+        return {"outcomes": value}
+
+    def my_tensors(self, incoming: Connections, outgoing: Connections) -> list["Tensor"]:
+        ends = {**incoming, **outgoing}
+        joined = ends["outcomes"]
+        bits = [(ends[f"m{i}"], j) for i, width in enumerate(self.widths) for j in range(width)]
+        tensors = [
+            _tensor(_SAME, [bit, (joined, j)]) for j, bit in enumerate(bits, self.leading_one)
+        ]
+        return tensors + ([_tensor(_ONE, [(joined, 0)])] if self.leading_one else [])
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
         return "m"
 
 
 @frozen
-class Forget(_Elementary):
-    """End a classical wire. Free of cost."""
+class Forget(AtomicBloq):
+    """End a record. Free of cost."""
 
     width: int
 
@@ -68,11 +114,14 @@ class Forget(_Elementary):
     def on_classical_vals(self, outcomes: int) -> dict[str, int]:
         return {}
 
+    def my_tensors(self, incoming: Connections, outgoing: Connections) -> list["Tensor"]:
+        return [_tensor(_ZERO + _ONE, [(incoming["outcomes"], j)]) for j in range(self.width)]
+
     _LABELS = {"outcomes": "end"}
 
 
 @frozen
-class PhaseIfOdd(_Elementary):
+class PhaseIfOdd(AtomicBloq):
     """Z on one qubit, or CZ on two, if `outcomes & mask` has odd parity. It counts as that gate."""
 
     n_qubits: int
@@ -83,27 +132,43 @@ class PhaseIfOdd(_Elementary):
     def signature(self) -> Signature:
         return signature_of(wire_per_qubit("qubits", self.n_qubits), record(self.width))
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         return [(Z if self.n_qubits == 1 else C_Z, 1)]
 
-    def on_classical_vals(self, **values: Any) -> dict[str, Any]:
+    def on_classical_vals(self, **values: ClassicalValT) -> dict[str, ClassicalValT]:
         return values
 
-    def basis_state_phase(self, qubits: Any, outcomes: int) -> int:
+    def basis_state_phase(self, qubits: Sequence[int], outcomes: int) -> int:
         return -1 if all(qubits) and (int(outcomes) & self.mask).bit_count() % 2 else 1
+
+    def my_tensors(self, incoming: Connections, outgoing: Connections) -> list["Tensor"]:
+        """A chain that adds up the masked bits, so that no tensor grows with the record."""
+        parity = uuid4().hex
+        tensors = [_tensor(_ZERO, [parity])]
+        for j in range(self.width):
+            bit = [(incoming["outcomes"], j), (outgoing["outcomes"], j)]
+            if self.mask >> (self.width - 1 - j) & 1:
+                before, parity = parity, uuid4().hex
+                tensors.append(_tensor(_ADD_TO_PARITY, [*bit, before, parity]))
+            else:
+                tensors.append(_tensor(_SAME, bit))
+        gates = np.array([np.eye(1 << self.n_qubits)] * 2)
+        gates[1, -1, -1] = -1
+        legs = [(end, 0) for ends in (outgoing, incoming) for end in ends["qubits"]]
+        return [*tensors, _tensor(gates.reshape([2] * (1 + len(legs))), [parity, *legs])]
 
     def adjoint(self) -> Bloq:
         return self
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> str | WireSymbol:
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "outcomes":
             return "odd"
         return "Z" if idx[0] == self.n_qubits - 1 else Circle()
 
 
 @frozen
-class MeasureAllX(WiredBloq):
-    """Measure every qubit of a register in the X basis."""
+class MeasureAllX(AtomicBloq):
+    """Measure in the X basis a register whose value the other qubits determine."""
 
     width: int
 
@@ -113,28 +178,33 @@ class MeasureAllX(WiredBloq):
             one_wire("qubits", self.width, Side.LEFT), record(self.width, Side.RIGHT)
         )
 
-    def _wire(self, w: Wiring, qubits: Wire) -> dict[str, Any]:
-        return {"outcomes": concatenate(w, [w.add(MEASURE_X, q=q)["c"] for q in w.split(qubits)])}
+    def _gate_totals(self) -> GateTotals:
+        return [(MEASURE_X, self.width)]
 
-    def _ancillas(self) -> int:
-        return 0
+    def my_tensors(self, incoming: Connections, outgoing: Connections) -> list["Tensor"]:
+        """The outcome 1 has probability 1/2, so <-| is scaled by sqrt(2) to keep the norm."""
+        return [
+            _tensor(vector, [(end, j)])
+            for vector, end in ((_ZERO - _ONE, incoming["qubits"]), (_ONE, outgoing["outcomes"]))
+            for j in range(self.width)
+        ]
 
     _LABELS = {"qubits": "Mx"}
 
 
 def measure(w: Wiring, qubits: Wire) -> Wire:
+    """Measure the qubits away in the X basis, and return the record."""
     return w.add(MeasureAllX(qubits.dtype.num_qubits), qubits=qubits)["outcomes"]
 
 
 def concatenate(
-    w: Wiring, parts: list[Wire | None], leading_one: bool = False, keep: bool = False
-) -> Any:
-    """One wire for all the parts that are not None; None if there is no bit at all."""
-    present = [part for part in parts if part is not None]
-    if len(present) < 2 and not (leading_one or keep):
-        return present[0] if present else None
-    bloq = Concatenate(tuple(part.dtype.num_bits for part in present), leading_one, keep)
-    return w.add(bloq, **{f"m{i}": part for i, part in enumerate(present)})["outcomes"]
+    w: Wiring, records: Sequence[Wire | None], leading_one: bool = False
+) -> Wire | None:
+    """One record for all that are not None; None if there is no bit at all."""
+    ports = record_ports(records)
+    if len(ports) < 2 and not leading_one:
+        return ports.get("m0")
+    return w.add(Concatenate(record_widths(records), leading_one), **ports)["outcomes"]
 
 
 def forget(w: Wiring, outcomes: Wire | None) -> None:
@@ -142,8 +212,9 @@ def forget(w: Wiring, outcomes: Wire | None) -> None:
         w.add(Forget(outcomes.dtype.num_bits), outcomes=outcomes)
 
 
-def pay_sign(w: Wiring, outcomes: Wire, word: int, *qubits: Wire | None) -> None:
-    """The sign that `word` owes, where all the qubits are 1. A qubit of None is always 1."""
+def pay_sign(w: Wiring, outcomes: Wire | None, word: int, *qubits: Wire | None) -> None:
+    """The sign (-1)^parity(outcomes & word), where all the qubits are 1. None is always 1."""
+    assert outcomes is not None
     present: Wires = [qubit for qubit in qubits if qubit is not None]
     bloq = PhaseIfOdd(len(present), outcomes.dtype.num_bits, word)
     w.add(bloq, qubits=present, outcomes=outcomes)

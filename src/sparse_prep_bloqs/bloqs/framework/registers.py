@@ -1,6 +1,9 @@
 """The registers that bloqs share. A register of no bits is None, and is left out of a signature."""
 
-from qualtran import CBit, CUInt, QAny, QBit, Register, Side, Signature
+from attrs import field, frozen
+from qualtran import CBit, CUInt, QAny, QBit, QDType, QUInt, Register, Side, Signature
+from qualtran.bloqs.bookkeeping import Partition
+from qualtran.drawing import Text, WireSymbol, directional_text_box
 
 
 def signature_of(*registers: Register | None) -> Signature:
@@ -22,6 +25,39 @@ def one_wire(name: str, n_qubits: int, side: Side = Side.THRU) -> Register | Non
     return Register(name, QAny(n_qubits), side=side) if n_qubits else None
 
 
+def number(name: str, n_qubits: int, side: Side = Side.THRU) -> Register | None:
+    """Qubits on one wire, read as an unsigned integer."""
+    return Register(name, QUInt(n_qubits), side=side) if n_qubits else None
+
+
 def record(n_bits: int, side: Side = Side.THRU, name: str = "outcomes") -> Register | None:
     """Measurement outcomes on one classical wire."""
     return Register(name, CUInt(n_bits) if n_bits > 1 else CBit(), side=side) if n_bits else None
+
+
+@frozen
+class Cut(Partition):
+    """Qualtran's `Partition` in two, for a register of any type and not only `QAny`."""
+
+    whole: QDType = field(kw_only=True)
+
+    @classmethod
+    def of(cls, whole: QDType, high: QDType, low: QDType) -> "Cut":
+        parts = Register("high", high), Register("low", low)
+        return cls(n=whole.num_qubits, regs=parts, whole=whole)  # type: ignore[call-arg]
+
+    @property
+    def lumped_dtype(self) -> QDType:
+        return self.whole
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None:
+            return Text("")
+        return directional_text_box("all" if reg.name == "x" else reg.name, reg.side)
+
+    def __repr__(self) -> str:
+        high, low = (register.dtype for register in self.regs)
+        return f"Cut({self.whole} {'into' if self.partition else 'from'} {high} and {low})"
+
+    def __str__(self) -> str:
+        return "Cut" if self.partition else "Glue"

@@ -1,23 +1,69 @@
-"""The base class of every bloq in the package, and the registers that they share."""
+"""`WiredBloq`, the base class of every bloq in the package."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, TypeAlias
 
-from qualtran import Bloq, BloqBuilder, CtrlSpec, Register
+from attrs import Attribute, frozen
+from qualtran import (
+    AddControlledT,
+    Bloq,
+    BloqBuilder,
+    CompositeBloq,
+    CtrlSpec,
+    DecomposeTypeError,
+    Register,
+    Signature,
+    SoquetT,
+)
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, WireSymbol, directional_text_box
-from qualtran.resource_counting import CostKey, QubitCount
+from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
+from qualtran.symbolics import SymbolicInt
 
-from .wiring import Builder, Tally, Wiring, soquets_of, wires_for
+from sparse_prep_bloqs._util.digest import ShortRepr
 
-GateCounts = Iterable[tuple[Bloq, Any]]
+from .builder import Builder, soquets_of, wires_of
+from .tally import Tally, blank_wires
+from .wiring import Connected, Ports, Wiring
+
+GateTotals = Iterable[tuple[Bloq, SymbolicInt]]
+Label: TypeAlias = str | WireSymbol
+
+# Up to this many gates, a bloq's call graph names each batch, subtree and sign that it is made of.
+MAX_ITEMISED_GATES = 500
 
 
-class WiredBloq(Bloq):
-    """A bloq whose decomposition, call graph and qubit count all come from `_wire`.
+class WiredBloq(ShortRepr, Bloq):
+    """A bloq that describes its circuit once, in `_wire`, and derives everything else from that.
 
-    A bloq whose circuit grows with the data overrides `_gate_counts` and `_ancillas` with the
-    plan's totals, so that costing it builds nothing.
+    `_wire` gets a `Wiring`, and a wire for each input register. Run on a `Builder`, it gives the
+    decomposition, and with that the tensors and the cirq circuit. Run on a `Tally`, which builds
+    nothing, it gives the call graph and the qubit count. So these cannot disagree.
+
+    >>> from attrs import frozen
+    >>> from qualtran import Signature
+    >>> from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+    >>> from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
+    >>> @frozen
+    ... class FlipIfBoth(WiredBloq):
+    ...     signature = Signature.build(a=1, b=1, target=1)
+    ...
+    ...     def _wire(self, w, a, b, target):
+    ...         both = w.compute_and(a, b)
+    ...         w.flip(target, both)
+    ...         w.uncompute_and(a, b, both)
+    >>> print(get_cost_value(FlipIfBoth(), QECGatesCost()))
+    and_bloq: 1, clifford: 2, measurement: 1
+    >>> get_cost_value(FlipIfBoth(), QubitCount())
+    4
+    >>> len(FlipIfBoth().decompose_bloq().bloq_instances)
+    3
+
+    Even a tally is too slow for a million rows. A bloq whose `_wire` loops over the data therefore
+    also states `_gate_totals` and `_ancillas`, from its plan; the tests hold both to the circuit.
+
+    A subclass may also give `adjoint`, `_with_control`, and `_LABELS` or `_label` for pictures.
     """
 
     _LABELS: ClassVar[Mapping[str, str]] = {}
@@ -27,35 +73,67 @@ class WiredBloq(Bloq):
         "phase_gradient": "∇",
     }
 
-    def _wire(self, w: Wiring, /, *args: Any, **registers: Any) -> dict[str, Any] | None:
+    def _wire(self, w: Wiring, /, *args: Any, **registers: Any) -> Mapping[str, Connected] | None:
         """Lay out the circuit. Returns the RIGHT registers, and any THRU wire that was replaced."""
         raise NotImplementedError
 
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, Any]:
-        wires = {r.name: wires_for(r, soqs[r.name]) for r in self.signature.lefts()}
-        wires |= self._wire(Builder(bb), **wires) or {}
-        return {r.name: soquets_of(r, wires[r.name]) for r in self.signature.rights()}
+    def _gate_totals(self) -> GateTotals | None:
+        """All the gates of the circuit, if they are known without running `_wire`.
 
-    def _tally(self, count_qubits: bool = False) -> Tally:
-        tally = Tally(self.signature, count_qubits)
-        self._wire(tally, **{r.name: wires_for(r) for r in self.signature.lefts()})
-        return tally
+        Bookkeeping is left out, a fan of CNOTs counts as its CNOTs, and a sign as its Z or CZ.
+        """
+        return None
 
-    def _gate_counts(self) -> GateCounts:
-        return self._tally().counts.items()
-
-    def _ancillas(self) -> Any:
+    def _ancillas(self) -> SymbolicInt:
         """The most qubits held beyond those of the signature."""
         return self._tally(count_qubits=True).peak - self.signature.n_qubits()
 
-    def build_call_graph(self, ssa: Any) -> dict[Bloq, Any]:
-        counts: dict[Bloq, Any] = {}
-        for bloq, count in self._gate_counts():
-            if count != 0:
-                counts[bloq] = counts.get(bloq, 0) + count
-        return counts
+    def _with_control(self) -> "WiredBloq":
+        """This bloq with a first register `ctrl`; itself if it has one."""
+        raise self._refusal("controlled form")
 
-    def my_static_costs(self, cost_key: CostKey) -> Any:
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
+        """What a musical score shows on a register's wire."""
+        return self._LABELS.get(name) or self._SHARED_LABELS.get(name, name)
+
+    # What follows is derived from the above.
+
+    @cached_property
+    def _totals(self) -> dict[Bloq, SymbolicInt] | None:
+        if (listed := self._gate_totals()) is None:
+            return None
+        totals: dict[Bloq, SymbolicInt] = {}
+        for bloq, count in listed:
+            if count != 0:
+                totals[bloq] = totals.get(bloq, 0) + count
+        return totals
+
+    def _is_large(self) -> bool:
+        return self._totals is not None and sum(self._totals.values()) > MAX_ITEMISED_GATES
+
+    def _lay_out(self, w: Wiring, wires: Ports) -> Ports:
+        """One level of the circuit, from the inputs' wires to the outputs'."""
+        if self._is_large():
+            wires = {**wires, **w.add(AllGates(self), **wires)}
+        else:
+            wires = {**wires, **(self._wire(w, **wires) or {})}
+        w.fit(self, list(self.signature.rights()), wires)
+        return wires
+
+    def _tally(self, count_qubits: bool = False) -> Tally:
+        tally = Tally(self.signature, count_qubits)
+        self._lay_out(tally, {r.name: blank_wires(r) for r in self.signature.lefts()})
+        return tally
+
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
+        wires = {r.name: wires_of(r, soqs[r.name]) for r in self.signature.lefts()}
+        wires = self._lay_out(Builder(bb), wires)
+        return {r.name: soquets_of(r, wires[r.name]) for r in self.signature.rights()}
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, SymbolicInt]:
+        return {AllGates(self): 1} if self._is_large() else dict(self._tally().counts)
+
+    def my_static_costs(self, cost_key: CostKey) -> SymbolicInt:
         # Qualtran's own count would decompose, and take classical bits for qubits.
         if isinstance(cost_key, QubitCount):
             return self.signature.n_qubits() + self._ancillas()
@@ -70,11 +148,7 @@ class WiredBloq(Bloq):
     def adjoint(self) -> Bloq:
         raise self._refusal("adjoint")
 
-    def _with_control(self) -> Bloq:
-        """This bloq with a first register `ctrl`; itself if it has one."""
-        raise self._refusal("controlled form")
-
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         controlled = self._with_control()
         return get_ctrl_system_1bit_cv_from_bloqs(
             self,
@@ -84,22 +158,76 @@ class WiredBloq(Bloq):
             ctrl_reg_name="ctrl",
         )
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> str | WireSymbol:
-        return self._LABELS.get(name) or self._SHARED_LABELS.get(name, name)
-
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         if reg is None:
             return Text("")
         label = Circle() if reg.name in ("ctrl", "flag") else self._label(reg.name, idx)
         return directional_text_box(label, reg.side) if isinstance(label, str) else label
 
+    def __str__(self) -> str:
+        # Without a `__str__` of our own, Qualtran's flame graphs would print every field.
+        return type(self).__name__
 
-def planned(bloq: Bloq, _: Any, value: Any) -> None:
+
+@frozen
+class AllGates(WiredBloq):
+    """The one callee of a large bloq. Its call graph goes straight to the gates, in total.
+
+    Every batch, subtree and sign holds its own data, so a call graph that named them would have a
+    node for each row. This is the only bloq whose call graph skips levels of its decomposition.
+    """
+
+    bloq: WiredBloq
+
+    @property
+    def signature(self) -> Signature:
+        return self.bloq.signature
+
+    def _wire(self, w: Wiring, **wires: Connected) -> Mapping[str, Connected] | None:
+        return self.bloq._wire(w, **wires)
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, SymbolicInt]:
+        return dict(self.bloq._totals or {})
+
+    def _ancillas(self) -> SymbolicInt:
+        return self.bloq._ancillas()
+
+    def adjoint(self) -> Bloq:
+        return AllGates(self.bloq.adjoint())
+
+    def _with_control(self) -> WiredBloq:
+        return AllGates(self.bloq._with_control())
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
+        return self.bloq._label(name, idx)
+
+    def __str__(self) -> str:
+        return f"gates of {self.bloq}"
+
+
+class AtomicBloq(WiredBloq):
+    """A bloq with no decomposition. It costs what `_gate_totals` says: by default, nothing."""
+
+    def decompose_bloq(self) -> CompositeBloq:
+        raise DecomposeTypeError(f"{self} has no decomposition")
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, SymbolicInt]:
+        return dict(self._totals or {})
+
+    def _ancillas(self) -> int:
+        return 0
+
+
+def planned(*plan_types: type) -> Callable[[Bloq, Attribute, object], None]:
     """An attrs validator that stops a user's data from being taken for a plan."""
-    if ".synthesis." not in type(value).__module__:
-        cls = type(bloq)
-        makers = " or ".join(name for name in dir(cls) if name.startswith("from_"))
-        raise TypeError(f"make a {cls.__name__} with {makers}, not by calling the class")
+
+    def validate(bloq: Bloq, _: Attribute, value: object) -> None:
+        if not isinstance(value, plan_types):
+            cls = type(bloq)
+            makers = " or ".join(name for name in dir(cls) if name.startswith("from_"))
+            raise TypeError(f"make a {cls.__name__} with {makers}, not by calling the class")
+
+    return validate
 
 
 def dagger(label: str, inverse: bool) -> str:

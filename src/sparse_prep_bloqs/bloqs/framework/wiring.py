@@ -1,64 +1,105 @@
-"""A bloq describes its circuit once, on mutable wires. That one description is either built into a
-Qualtran decomposition or merely tallied, which builds nothing."""
+"""`Wiring`: what a bloq's `_wire` describes its circuit to.
+
+Unlike Qualtran's soquets, wires are mutable, so a gate is one statement with nothing to hand on.
+A back end decides what a statement does: `Builder` makes a Qualtran decomposition of it, and
+`Tally` only counts it.
+"""
 
 import abc
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-from qualtran import Bloq, BloqBuilder, CtrlSpec, QAny, QBit, Register, Side, Signature
+from qualtran import Bloq, QAny, QBit, QCDType, QDType, QUInt, Register, Soquet
 from qualtran.bloqs.basic_gates import CNOT, CZ, Toffoli, XGate
-from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Partition, Split
+from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Split
 from qualtran.bloqs.mcmt import And
-from qualtran.resource_counting import QubitCount, get_cost_value
+
+from .registers import Cut
 
 X, CX, CCX, C_Z = XGate(), CNOT(), Toffoli(), CZ()
 
 
 class Wire:
-    """A register that keeps its identity as bloqs act on it."""
+    """A register that keeps its identity as bloqs act on it.
+
+    Attributes:
+        soquet: Where the back end has it now.
+    """
 
     __slots__ = ("dtype", "soquet")
 
-    def __init__(self, dtype: Any, soquet: Any = None) -> None:
+    def __init__(self, dtype: QCDType, soquet: Soquet | None = None) -> None:
         self.dtype, self.soquet = dtype, soquet
 
 
 Wires = Sequence[Wire]
-
-
-def wires_for(register: Register, soquets: Any = None) -> Any:
-    """A wire, or a list of them if the register has a shape."""
-    if not register.shape:
-        return Wire(register.dtype, soquets)
-    if soquets is None:
-        return [Wire(register.dtype) for _ in range(int(np.prod(register.shape)))]
-    return [Wire(register.dtype, soquet) for soquet in soquets.flat]
-
-
-def soquets_of(register: Register, wires: Any) -> Any:
-    if not register.shape:
-        return wires.soquet
-    return np.array([wire.soquet for wire in wires], object).reshape(register.shape)
+# What a register is given: a wire, one per element if it has a shape, or None if it is absent.
+Connected = Wire | Wires | None
+# Wires by register name. Only the register says which of the three each is, hence the `Any`.
+Ports = dict[str, Any]
 
 
 @lru_cache(maxsize=1024)
-def shared(cls: type, *args: Any) -> Bloq:
+def shared(cls: type[Bloq], *args: Hashable) -> Bloq:
     """One instance per value, so that its signature is computed once."""
     return cls(*args)
 
 
+def and_gate(second: int = 1, uncompute: bool = False) -> Bloq:
+    """The And of a qubit that is 1 and one that is `second`."""
+    return shared(And, 1, second, uncompute)
+
+
 class Wiring(abc.ABC):
-    @abc.abstractmethod
-    def add(self, bloq: Bloq, /, **wires: Any) -> dict[str, Any]:
-        """Apply `bloq`, and return its RIGHT registers. Wires that it lacks are ignored."""
+    """A back end implements `_apply` and `add_controlled`. All else is built on those two."""
 
     @abc.abstractmethod
-    def add_controlled(self, bloq: Bloq, flag: Wire, /, **wires: Any) -> None:
+    def _apply(self, bloq: Bloq, wires: Ports) -> Ports:
+        """Do `add`, with wires that are known to fit."""
+
+    @abc.abstractmethod
+    def add_controlled(self, bloq: Bloq, flag: Wire, /, **wires: Connected) -> None:
         """Apply any bloq with THRU registers under `flag`."""
+
+    def add(self, bloq: Bloq, /, **wires: Connected) -> Ports:
+        """Apply `bloq` to a wire for each of its inputs, and return its RIGHT registers.
+
+        A register that the bloq lacks may be given None, or no wires. A wire of the right width
+        but another type is cast, as Qualtran's strict type check wants.
+
+        Raises:
+            ValueError: If a wire is missing, is of the wrong size, or goes to no register.
+        """
+        inputs = list(bloq.signature.lefts())
+        if len(wires) > len(inputs):  # otherwise a stray wire shows as a missing one
+            _refuse_strays(bloq, inputs, wires)
+        self.fit(bloq, inputs, wires)
+        return self._apply(bloq, wires)
+
+    def fit(self, bloq: Bloq, registers: Sequence[Register], wires: Ports) -> None:
+        """Check that each register has its wires, and cast them to its type."""
+        for register in registers:
+            given = wires.get(register.name)
+            if given is None or isinstance(given, Wire) == bool(register.shape):
+                raise ValueError(f"{bloq} needs {_wanted(register)} for {register.name!r}")
+            if len(register.shape) == 1 and len(given) != register.shape[0]:
+                raise ValueError(f"{bloq} needs {_wanted(register)} for {register.name!r}")
+            dtype = register.dtype
+            for wire in given if register.shape else (given,):
+                if wire.dtype == dtype:
+                    continue
+                if (wire.dtype.num_qubits, wire.dtype.num_cbits) != (
+                    dtype.num_qubits,
+                    dtype.num_cbits,
+                ):
+                    raise ValueError(
+                        f"{bloq} needs {dtype} for {register.name!r}, not {wire.dtype}"
+                    )
+                if dtype.num_bits > 1:
+                    cast = self._apply(shared(Cast, wire.dtype, dtype), {"reg": wire})["reg"]
+                    wire.dtype, wire.soquet = dtype, cast.soquet
 
     def allocate(self, n_qubits: int) -> Wire:
         return self.add(shared(Allocate, QAny(n_qubits) if n_qubits > 1 else QBit()))["reg"]
@@ -71,7 +112,7 @@ class Wiring(abc.ABC):
             return [wire]
         return self.add(shared(Split, wire.dtype), reg=wire)["reg"]
 
-    def join(self, qubits: Wires, dtype: Any = None) -> Wire:
+    def join(self, qubits: Wires, dtype: QDType | None = None) -> Wire:
         if len(qubits) == 1:
             return qubits[0]
         return self.add(shared(Join, dtype or QAny(len(qubits))), reg=qubits)["reg"]
@@ -84,25 +125,34 @@ class Wiring(abc.ABC):
         wire.soquet = self.join(qubits, wire.dtype).soquet
 
     @contextmanager
-    def joined(self, qubits: Wires) -> Iterator[Wire]:
-        wire = self.join(qubits)
+    def joined(self, qubits: Wires, dtype: QDType | None = None) -> Iterator[Wire]:
+        """The qubits as one wire, for the length of a `with` block."""
+        wire = self.join(qubits, dtype)
         yield wire
         for qubit, fresh in zip(qubits, self.split(wire), strict=True):
             qubit.soquet = fresh.soquet
 
-    def cut(self, wire: Wire, n_high: int) -> tuple[Any, Any]:
-        """The first `n_high` qubits and the others, each as one wire or None."""
+    def cut(self, wire: Wire, n_high: int) -> tuple[Wire | None, Wire | None]:
+        """The first `n_high` qubits, as a number, and the others. A part of none is None."""
         n_low = wire.dtype.num_qubits - n_high
         if n_high == 0 or n_low == 0:
             return (wire, None) if n_high else (None, wire)
-        parts = self.add(_partition(n_high, n_low), x=wire)
-        return parts["hi"], parts["lo"]
+        parts = self.add(Cut.of(wire.dtype, QUInt(n_high), QAny(n_low)), x=wire)
+        return parts["high"], parts["low"]
 
-    def glue(self, high: Any, low: Any) -> Wire:
+    def glue(self, high: Wire | None, low: Wire | None, dtype: QDType | None = None) -> Wire:
+        """One wire from two, of which one may be None."""
         if high is None or low is None:
-            return high or low
-        partition = _partition(high.dtype.num_qubits, low.dtype.num_qubits).adjoint()
-        return self.add(partition, hi=high, lo=low)["x"]
+            whole = high or low
+            assert whole is not None
+            return whole
+        dtype = dtype or QAny(high.dtype.num_qubits + low.dtype.num_qubits)
+        return self.add(Cut.of(dtype, high.dtype, low.dtype).adjoint(), high=high, low=low)["x"]
+
+    def widen(self, high: Wire | None, dtype: QDType) -> Wire:
+        """A wire of this type that begins with `high`. Its other qubits are allocated."""
+        missing = dtype.num_qubits - (high.dtype.num_qubits if high else 0)
+        return self.glue(high, self.allocate(missing) if missing else None, dtype)
 
     def flip(self, target: Wire, *controls: Wire | None) -> None:
         """X, CNOT or Toffoli. A control of None is always on."""
@@ -124,14 +174,17 @@ class Wiring(abc.ABC):
             self.flip(qubit)
 
     def compute_and(self, a: Wire, b: Wire, b_value: int = 1) -> Wire:
+        """A new qubit that is 1 where `a` is 1 and `b` is `b_value`. It costs one Toffoli."""
         return self.add(and_gate(b_value), ctrl=[a, b])["target"]
 
     def uncompute_and(self, a: Wire, b: Wire, target: Wire, b_value: int = 1) -> None:
+        """Undo `compute_and`, by a measurement. It costs no Toffoli."""
         self.add(and_gate(b_value, uncompute=True), ctrl=[a, b], target=target)
 
     def toffoli_under(
         self, flag: Wire | None, a: Wire, b: Wire, target: Wire, b_value: int = 1
     ) -> None:
+        """Flip `target` where `flag` and `a` are 1 and `b` is `b_value`."""
         first = self.compute_and(flag, a) if flag else a
         with self.testing(b, b_value):
             self.flip(target, first, b)
@@ -139,65 +192,12 @@ class Wiring(abc.ABC):
             self.uncompute_and(flag, a, first)
 
 
-def and_gate(second: int = 1, uncompute: bool = False) -> Bloq:
-    return shared(And, 1, second, uncompute)
+def _wanted(register: Register) -> str:
+    return f"wires of shape {register.shape}" if register.shape else "one wire"
 
 
-def _partition(n_high: int, n_low: int) -> Bloq:
-    parts = Register("hi", QAny(n_high)), Register("lo", QAny(n_low))
-    return Partition(n_high + n_low, parts)
-
-
-class Builder(Wiring):
-    def __init__(self, builder: BloqBuilder) -> None:
-        self._builder = builder
-
-    def add(self, bloq: Bloq, /, **wires: Any) -> dict[str, Any]:
-        signature = bloq.signature
-        given = {r.name: soquets_of(r, wires[r.name]) for r in signature.lefts()}
-        return self._receive(signature, self._builder.add_t(bloq, **given), wires)
-
-    def add_controlled(self, bloq: Bloq, flag: Wire, /, **wires: Any) -> None:
-        given = {r.name: soquets_of(r, wires[r.name]) for r in bloq.signature}
-        _, adder = bloq.get_ctrl_system(CtrlSpec())
-        (flag.soquet,), soquets = adder(self._builder, [flag.soquet], given)
-        self._receive(bloq.signature, list(soquets), wires)
-
-    def _receive(self, signature: Signature, soquets: Any, wires: dict[str, Any]) -> dict[str, Any]:
-        made = {}
-        for register, soquet in zip(signature.rights(), soquets, strict=True):
-            if register.side is Side.RIGHT:
-                made[register.name] = wires_for(register, soquet)
-            elif register.shape:
-                for wire, one in zip(wires[register.name], np.asarray(soquet).flat, strict=True):
-                    wire.soquet = one
-            else:
-                wires[register.name].soquet = soquet
-        return made
-
-
-class Tally(Wiring):
-    """Counts the bloqs applied and, if asked, the most qubits alive, without classical bits."""
-
-    def __init__(self, signature: Signature, count_qubits: bool) -> None:
-        self.counts: Counter[Bloq] = Counter()
-        self.peak = self._alive = sum(r.total_qubits() for r in signature.lefts())
-        self._count_qubits = count_qubits
-
-    def add(self, bloq: Bloq, /, **wires: Any) -> dict[str, Any]:
-        self.counts[bloq] += 1
-        signature = bloq.signature
-        if self._count_qubits:
-            self._alive -= sum(r.total_qubits() for r in signature.lefts())
-            self.peak = max(self.peak, self._alive + _qubits_of(bloq))
-            self._alive += sum(r.total_qubits() for r in signature.rights())
-        return {r.name: wires_for(r) for r in signature if r.side is Side.RIGHT}
-
-    def add_controlled(self, bloq: Bloq, flag: Wire, /, **wires: Any) -> None:
-        self.add(bloq.controlled())
-
-
-def _qubits_of(bloq: Bloq) -> int:
-    if isinstance(bloq, Allocate | Free | Split | Join | Partition | And | CNOT | XGate):
-        return bloq.signature.n_qubits()
-    return get_cost_value(bloq, QubitCount())
+def _refuse_strays(bloq: Bloq, inputs: list[Register], wires: Mapping[str, Connected]) -> None:
+    names = [register.name for register in inputs]
+    for name, given in wires.items():
+        if given and name not in names:
+            raise ValueError(f"{bloq} has no input {name!r}, only {names}")

@@ -1,16 +1,21 @@
 """The sparse sign fix: owed signs as a function of the loaded row. See docs/lookup.md."""
 
 from functools import cached_property
-from typing import Any
 
 from attrs import frozen
 from qualtran import Signature
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import folded
-from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
-from sparse_prep_bloqs.bloqs.framework.registers import one_wire, record, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
+from sparse_prep_bloqs.bloqs.framework.measurements import (
+    Z,
+    concatenate,
+    forget,
+    pay_sign,
+    record_registers,
+)
+from sparse_prep_bloqs.bloqs.framework.registers import number, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, CX, Wire, Wiring, X, and_gate
 from sparse_prep_bloqs.bloqs.tree.subtree import Columns, Subtree
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
@@ -29,7 +34,7 @@ class SignSubtree(Subtree):
         return (BRANCH,)
 
     def _enter(
-        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Any
+        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Wire | None
     ) -> None:
         if self.tree.kind(span) == LEAF and self.signs:
             constant, terms = self.plan.solve_leaf(span, self.signs.words)
@@ -42,7 +47,7 @@ class SignSubtree(Subtree):
             for column, word in terms:
                 pay_sign(w, outcomes, word, flag, columns[column])
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         leaves = self._branching[0] + 1
         if leaves == 1 and not self.flagged:
             return [(Z, self.span.size + 1), (X, 2)]
@@ -54,14 +59,20 @@ class SignSubtree(Subtree):
 
 @frozen
 class SparseSignFix(WiredBloq):
-    """Give each reduced row the sign that it owes."""
+    """Give each reduced row the sign that it owes, and end the records.
+
+    Attributes:
+        record_widths: Of the records m0, m1, ... Joined behind a constant 1, they are the
+            outcomes that the words of `signs` refer to.
+    """
 
     plan: SparseSignPlan
     signs: OwedSigns
+    record_widths: tuple[int, ...]
 
     @cached_property
     def signature(self) -> Signature:
-        return signature_of(one_wire("row", self.plan.rank), record(self.signs.width))
+        return signature_of(number("row", self.plan.rank), *record_registers(self.record_widths))
 
     @cached_property
     def _root(self) -> SignSubtree:
@@ -74,7 +85,8 @@ class SparseSignFix(WiredBloq):
         factors = self.plan.factors[2 * k : 2 * k + 2]
         return [[columns[c] for c in bits.columns_of(factor)] for factor in factors]
 
-    def _wire(self, w: Wiring, row: Wire, outcomes: Wire) -> None:
+    def _wire(self, w: Wiring, row: Wire, **records: Wire) -> None:
+        outcomes = concatenate(w, list(records.values()), leading_one=True)
         with w.qubits(row) as qubits:
             columns = list(qubits)
             for k in range(self.plan.n_products):
@@ -84,8 +96,9 @@ class SparseSignFix(WiredBloq):
             for k in reversed(range(self.plan.n_products)):
                 with folded(w, self._factors(columns, k)) as (first, second):
                     w.uncompute_and(first, second, columns.pop())
+        forget(w, outcomes)
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         plan = self.plan
         return [
             (self._root, 1),
@@ -97,4 +110,5 @@ class SparseSignFix(WiredBloq):
     def _ancillas(self) -> int:
         return self.plan.ancillas
 
-    _LABELS = {"row": "Sign\nfix"}
+    def _label(self, name: str, idx: tuple[int, ...]) -> str:
+        return "Sign\nfix" if name == "row" else "m"

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cached_property
-from typing import Any
 
 from attrs import frozen
 from qualtran import QAny, Register, Side, Signature
@@ -19,8 +18,8 @@ from sparse_prep_bloqs.bloqs.framework.registers import (
     signature_of,
     wire_per_qubit,
 )
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
-from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, Label, WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wiring import CX, Ports, Wire, Wires, Wiring, X
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape, block_swaps
 
 from .unary_iteration import iterate, iteration_gates
@@ -57,7 +56,7 @@ class LoadGroup(WiredBloq):
 
             iterate(w, address, self.table.shape.groups, self.table.shape.restricted, ctrl, visit)
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         counts = self.table.shape.iteration_counts(self.has_control)
         return [
             *iteration_gates(counts),
@@ -87,7 +86,7 @@ class SwapToFront(WiredBloq):
                 for x, y in zip(qubits[low], qubits[high], strict=True):
                     w.add(CSWAP, ctrl=address[-1 - bit], x=x, y=y)
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         return [(CSWAP, self.shape.junk_bits)]
 
     def _ancillas(self) -> int:
@@ -113,7 +112,7 @@ class Lookup(WiredBloq):
             record(shape.junk_bits, Side.RIGHT),
         )
 
-    def _wire(self, w: Wiring, address: Wires = (), ctrl: Wire | None = None) -> dict[str, Any]:
+    def _wire(self, w: Wiring, address: Wires = (), ctrl: Wire | None = None) -> Ports:
         shape = self.table.shape
         high = shape.address_bits - shape.block_bits
         value, *junk = blocks = [w.allocate(shape.width) for _ in range(shape.n_blocks)]
@@ -133,7 +132,10 @@ class Lookup(WiredBloq):
                     _xor_at(w, address, key, ctrl, ones_of(patch, qubits))
         return {"value": value, "outcomes": outcomes}
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+    def __str__(self) -> str:
+        return f"Lookup[{self.table.shape.n_entries:,} entries]"
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "value":
             return "QROAM" if self.table.shape.n_blocks > 1 else "QROM"
         return WiredBloq._label(self, name, idx)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -11,8 +10,8 @@ from qualtran import Bloq, QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.checks import check_int
 from sparse_prep_bloqs.bloqs.framework.registers import control, one_wire, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
-from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring, X, and_gate
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wiring import CX, Ports, Wire, Wires, Wiring, X, and_gate
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts, halves, reached
 
 _MAX_LISTED_BITS = 24
@@ -68,7 +67,7 @@ def iterate(
         iterate(w, address[1:], keys, restricted, flag, visit)
 
 
-def iteration_gates(counts: IterationCounts) -> GateCounts:
+def iteration_gates(counts: IterationCounts) -> GateTotals:
     """The gates that `iterate` applies itself."""
     return [
         (and_gate(0), counts.forks + counts.lefts),
@@ -164,7 +163,7 @@ class PartialUnaryIteration(WiredBloq):
 
     def _wire(
         self, w: Wiring, address: Wire, target: Wire | None = None, ctrl: Wire | None = None
-    ) -> dict[str, Any]:
+    ) -> Ports:
         qubits = w.split(target) if target else []
 
         def visit(key: int, flag: Wire | None) -> None:
@@ -178,7 +177,7 @@ class PartialUnaryIteration(WiredBloq):
     def adjoint(self) -> Bloq:
         return evolve(self, operations=tuple(op.adjoint() for op in self.operations))
 
-    def _with_control(self) -> Bloq:
+    def _with_control(self) -> WiredBloq:
         return evolve(self, has_control=True)
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:

@@ -5,13 +5,13 @@ from functools import cached_property, partial
 
 import numpy as np
 from attrs import evolve, frozen
-from qualtran import QUInt, Register, Signature
+from qualtran import QUInt, Register, Side, Signature
 from qualtran.bloqs.basic_gates import TwoBitSwap
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out
-from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, dagger
+from sparse_prep_bloqs.bloqs.framework.registers import control, number, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq, dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wiring, X
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan
 
@@ -52,7 +52,7 @@ class Expand(WiredBloq):
             for gate in reversed(gates) if self.inverse else gates:
                 gate()
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         plan = self.plan
         return [
             (SWAP, int(np.count_nonzero(plan.pivots != np.arange(plan.rank)))),
@@ -70,16 +70,32 @@ class Expand(WiredBloq):
         return evolve(self, inverse=not self.inverse)
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
-        return dagger("Aff", self.inverse)
+        return dagger("Expand", self.inverse)
+
+
+@frozen
+class ReducedToRow(WiredBloq):
+    """|reduced row> -> |row>: allocate the other qubits, and expand."""
+
+    plan: AffinePlan
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(
+            number("row", self.plan.rank, Side.LEFT),
+            number("target_state", self.plan.n_qubits, Side.RIGHT),
+        )
+
+    def _wire(self, w: Wiring, row: Wire | None = None) -> dict[str, Wire]:
+        target = w.widen(row, QUInt(self.plan.n_qubits))
+        expand(w, self.plan, target)
+        return {"target_state": target}
+
+    _LABELS = {"row": "in", "target_state": "Expand"}
 
 
 def expand(
-    w: Wiring,
-    plan: AffinePlan,
-    target: Wire,
-    inverse: bool = False,
-    ctrl: Wire | None = None,
-    linear_only: bool = False,
+    w: Wiring, plan: AffinePlan, target: Wire, inverse: bool = False, ctrl: Wire | None = None
 ) -> None:
     if plan.rank < plan.n_qubits:
-        w.add(Expand(plan, inverse, ctrl is not None, linear_only), ctrl=ctrl, target_state=target)
+        w.add(Expand(plan, inverse, ctrl is not None), ctrl=ctrl, target_state=target)

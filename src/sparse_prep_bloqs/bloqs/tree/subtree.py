@@ -1,7 +1,7 @@
 """Unary iteration over a parity tree. The tree isometry and the sparse sign fix supply leaves."""
 
 from functools import cached_property, partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from attrs import evolve, frozen
 from qualtran import Signature
@@ -10,7 +10,7 @@ from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.framework.cnots import folded
 from sparse_prep_bloqs.bloqs.framework.isometry_base import outcomes_for
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of, wire_per_qubit
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, Label, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Wire, Wires, Wiring
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import branch, iteration_gates
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
@@ -43,7 +43,7 @@ class Subtree(WiredBloq):
         raise NotImplementedError
 
     def _enter(
-        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Any
+        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Wire | None
     ) -> None:
         """What is done at a node before it branches, or instead."""
         raise NotImplementedError
@@ -64,13 +64,13 @@ class Subtree(WiredBloq):
         )
 
     def _wire(
-        self, w: Wiring, columns: Wires, flag: Wire | None = None, outcomes: Any = None
+        self, w: Wiring, columns: Wires, flag: Wire | None = None, outcomes: Wire | None = None
     ) -> None:
         names = self.tree.unused_columns(self.span, self.n_columns)
         self._visit(w, self.span, dict(zip(names, columns, strict=True)), outcomes, flag)
 
     def _visit(
-        self, w: Wiring, span: Span, columns: Columns, outcomes: Any, flag: Wire | None
+        self, w: Wiring, span: Span, columns: Columns, outcomes: Wire | None, flag: Wire | None
     ) -> None:
         if span != self.span and not self._stays_inline(span):
             subtree = evolve(self, span=span, flagged=True)
@@ -91,7 +91,7 @@ class Subtree(WiredBloq):
     def _branching(self) -> tuple[int, int, int]:
         return self.tree.branching(self.span, self._branch_kinds)
 
-    def _branch_gates(self) -> GateCounts:
+    def _branch_gates(self) -> GateTotals:
         count, _, fold_cnots = self._branching
         free_root = count > 0 and not self.flagged
         return [
@@ -99,7 +99,10 @@ class Subtree(WiredBloq):
             (CX, fold_cnots),
         ]
 
-    def _label(self, name: str, idx: tuple[int, ...]) -> Any:
+    def __str__(self) -> str:
+        return f"{type(self).__name__}[{self.span.size:,} rows]"
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "columns":
             return f"{self.span.size}\nrows" if idx == (0,) else "tree"
         return WiredBloq._label(self, name, idx)

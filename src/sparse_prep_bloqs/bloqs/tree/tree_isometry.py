@@ -1,17 +1,22 @@
 """`TreeIsometry`. See docs/tree.md."""
 
 from functools import cached_property
-from typing import Any
 
-from attrs import field, frozen
-from qualtran import Signature
+from attrs import evolve, field, frozen
+from qualtran import Bloq, QUInt, Signature
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.batched.batched_isometry import MalvettiIsometry
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out, folded
 from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry, isometry_signature
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, pay_sign
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateCounts, WiredBloq, planned
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import (
+    GateTotals,
+    Label,
+    WiredBloq,
+    dagger,
+    planned,
+)
 from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX, Wire, Wiring, and_gate
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import iterate, iteration_gates
 from sparse_prep_bloqs.states.access import rows_of
@@ -54,7 +59,7 @@ class IsometrySubtree(Subtree):
         return found
 
     def _enter(
-        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Any
+        self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Wire | None
     ) -> None:
         if self.inverse:
             self._twist(w, span, flag, columns)
@@ -84,7 +89,12 @@ class IsometrySubtree(Subtree):
         return MalvettiIsometry(fallback.steps, None, self.inverse, True, flagged)
 
     def _fall_back(
-        self, w: Wiring, fallback: Fallback, flag: Wire | None, qubits: list[Wire], outcomes: Any
+        self,
+        w: Wiring,
+        fallback: Fallback,
+        flag: Wire | None,
+        qubits: list[Wire],
+        outcomes: Wire | None,
     ) -> None:
         rows = self.tree.order[fallback.span.start :][: fallback.span.size].tolist()
         row_at = dict(zip(fallback.steps.addresses.tolist(), rows, strict=True))
@@ -99,12 +109,12 @@ class IsometrySubtree(Subtree):
 
         if not self.inverse:
             pay_signs()
-        with w.joined(qubits) as target:
+        with w.joined(qubits, QUInt(len(qubits))) as target:
             w.add(self._malvetti(fallback), ctrl=flag, target_state=target)
         if self.inverse:
             pay_signs()
 
-    def _gate_counts(self) -> GateCounts:
+    def _gate_totals(self) -> GateTotals:
         counts = [*self._branch_gates(), (CX, self.plan.clearing_cnots(self.span))]
         for twist in self.plan.twists_in(self.span):
             flagged = int(self.flagged or twist.span != self.span)
@@ -119,6 +129,9 @@ class IsometrySubtree(Subtree):
 
     def _ancillas(self) -> int:
         return self.plan.cost(self.span, self.signs is not None, self.flagged)[1]
+
+    def adjoint(self) -> "IsometrySubtree":
+        return evolve(self, inverse=not self.inverse)
 
 
 @frozen
@@ -137,7 +150,13 @@ class WholeTree(WiredBloq):
         with w.qubits(target_state) as qubits:
             w.add(self.root, flag=ctrl, columns=qubits[: self.root.n_columns], outcomes=outcomes)
 
-    _LABELS = {"target_state": "Tree"}
+    def adjoint(self) -> Bloq:
+        return WholeTree(self.root.adjoint())
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
+        if name == "target_state":
+            return dagger("Tree", self.root.inverse)
+        return WiredBloq._label(self, name, idx)
 
 
 @frozen(repr=False)
@@ -151,7 +170,7 @@ class TreeIsometry(Isometry):
         target_state: The address in the first `address_bitsize` qubits on entry; the row on exit.
     """
 
-    _plan: TreePlan = field(validator=planned)
+    _plan: TreePlan = field(validator=planned(TreePlan))
     _signs: OwedSigns | None = None
     _inverse: bool = False
     _has_control: bool = False  # switches off all but the linear part of the expansion

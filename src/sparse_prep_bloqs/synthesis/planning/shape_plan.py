@@ -64,6 +64,10 @@ class ShapePlan:
         return cls(named, n, s, phase_bits, bool(real), log_block_size, unitary)
 
     @property
+    def gradient_bits(self) -> Size:
+        return self.phase_bits
+
+    @property
     def address_bits(self) -> Size:
         return CeilLog2(self.n_terms)
 

@@ -1,0 +1,108 @@
+"""The stages of the methods that prepare a dense state and then apply an isometry."""
+
+from functools import cached_property
+
+from attrs import frozen
+from qualtran import QUInt, Side, Signature
+
+from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry, MalvettiIsometry
+from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary, prepare_dense
+from sparse_prep_bloqs.bloqs.dense.sign_fix import fix_signs
+from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry
+from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
+from sparse_prep_bloqs.bloqs.framework.registers import number, record, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import Label, WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.tree.expansion import Expand
+from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
+from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
+from sparse_prep_bloqs.synthesis.batched.clearing import Clearing
+from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
+from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
+from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ISOMETRY
+from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan, PlannedIsometry
+from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
+
+
+def isometry_bloq(
+    plan: PlannedIsometry,
+    signs: OwedSigns | None = None,
+    unitary: bool = False,
+    inverse: bool = False,
+    has_control: bool = False,
+) -> Isometry:
+    if isinstance(plan, TreePlan):
+        return TreeIsometry(plan, signs, inverse, has_control)
+    assert isinstance(plan, BatchedPlan)
+    cls = MalvettiIsometry if plan.clearing is Clearing.ROW_BY_ROW else BatchedIsometry
+    return cls(plan, StepSigns(plan, signs) if signs else None, inverse, unitary, has_control)
+
+
+@frozen
+class AddressToRow(WiredBloq):
+    """|addresses[i]> -> |row i>: allocate the other qubits, and apply the isometry.
+
+    If the isometry pays the owed signs, the dense state's outcomes end here.
+    """
+
+    plan: IsometryPlan
+
+    @cached_property
+    def _isometry(self) -> Isometry:
+        plan = self.plan
+        return isometry_bloq(plan.isometry, None if plan.negative is None else plan.row_signs())
+
+    @cached_property
+    def signature(self) -> Signature:
+        plan = self.plan
+        return signature_of(
+            number("address", plan.dense.address_bits, Side.LEFT),
+            record(0 if plan.negative is None else plan.dense.outcome_bits, Side.LEFT),
+            number("target_state", plan.n_qubits, Side.RIGHT),
+        )
+
+    def _wire(
+        self, w: Wiring, address: Wire | None = None, outcomes: Wire | None = None
+    ) -> dict[str, Wire]:
+        if self.plan.negative is not None:
+            outcomes = concatenate(w, [outcomes], leading_one=True)
+        target = w.widen(address, QUInt(self.plan.n_qubits))
+        w.add(self._isometry, target_state=target, outcomes=outcomes)
+        forget(w, outcomes)
+        return {"target_state": target}
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
+        if name == "target_state":
+            return self._isometry._label(name, idx)
+        return WiredBloq._label(self, name, idx)
+
+
+def prepare_by_isometry(w: Wiring, plan: IsometryPlan, phase_gradient: Wire) -> Wire:
+    """The stages of `SparseStatePrep`. Returns the target."""
+    address, outcomes = prepare_dense(w, plan.dense, phase_gradient)
+    if plan.fix_block_bits is not None:
+        fix_signs(w, plan.address_signs(), plan.fix_block_bits, address, outcomes)
+        outcomes = None
+    return w.add(AddressToRow(plan), address=address, outcomes=outcomes)["target_state"]
+
+
+def unitary_by_isometry(
+    plan: IsometryPlan, inverse: bool, has_control: bool
+) -> list[tuple[str, WiredBloq]]:
+    """The stages of `SparseStatePrepUnitary` in order, each under its name in `breakdown`."""
+    dense = DenseUnitary(
+        plan.dense,
+        plan.n_qubits,
+        plan.gradient_bits,
+        plan.fix_block_bits or 0,
+        has_control,
+        inverse,
+    )
+    stages: list[tuple[str, WiredBloq]] = [
+        (DENSE, dense),
+        (ISOMETRY, isometry_bloq(plan.isometry, None, True, inverse, has_control)),
+    ]
+    if isinstance(plan.isometry, TreePlan) and plan.isometry.affine.rank < plan.n_qubits:
+        # It keeps |0>, and cancels the CNOTs that stay on when a control is off.
+        stages.insert(0, (ISOMETRY, Expand(plan.isometry.affine, not inverse, linear_only=True)))
+    return stages[::-1] if inverse else stages
