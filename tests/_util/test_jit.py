@@ -18,6 +18,17 @@ for state in SparseState.random(9, 70, real=True), SparseState.random(70, 130):
         plan = Planner(Request(state, 0.05), method).plan(None)
         print(plan.stages, plan.qubits, plan.addresses.tolist())
 """
+# Two blocks, of which one lags behind and takes composed runs.
+RUNS = """
+from sparse_prep_bloqs import SparseState
+from sparse_prep_bloqs._util.lanes import ROWS
+from sparse_prep_bloqs.states.access import rows_of
+from sparse_prep_bloqs.synthesis.batched import batch_plan, batch_search
+
+batch_search._BLOCKS_WORTH_RUNS, batch_search._STEPS_PER_ROUND = 1, 256
+rows = rows_of(SparseState.random(30, ROWS + 50))
+print(batch_plan.plan_batched(batch_plan.Clearing.UNRESTRICTED, rows, 30).masks.tolist())
+"""
 COLUMN = """
 import numpy as np
 from sparse_prep_bloqs.synthesis.batched.tableau_kernels import store_rows
@@ -36,7 +47,7 @@ def output(script, **environment):
 
 
 def test_the_kernels_give_the_same_plans_as_plain_python():
-    assert output(PLANS, NUMBA_DISABLE_JIT="1") == output(PLANS) != ""
+    assert output(PLANS + RUNS, NUMBA_DISABLE_JIT="1") == output(PLANS + RUNS) != ""
 
 
 def test_a_changed_helper_makes_the_cache_stale(tmp_path):

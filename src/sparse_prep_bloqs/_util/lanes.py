@@ -1,23 +1,28 @@
-"""Bitwise operations on one column of a block of rows, as explicit SIMD.
+"""One column of a block of rows as a single value, which kernels keep in vector registers.
 
-A column is `WORDS` consecutive words of a flat int64 array. The source and the target lie in
-that one array, so a plain loop could be vectorised only behind checks for overlap.
+A column is `WORDS` consecutive words of a flat int64 array, with one bit for each of `ROWS` rows.
+`load` turns it into a value that takes `^` and `&`, and `store` writes one back. A plain loop over
+the words would go through memory at every operation, and behind checks for overlap.
+
+LLVM cuts a value into whatever vectors the processor has. In plain Python it is a numpy array.
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
+from numba.core.base import BaseContext
+from numba.core.typing.templates import ConcreteTemplate, Signature, infer_global
+from numba.extending import lower_builtin, models, register_model
 
 from .bits import Array
-from .jit import JIT_DISABLED
 
 WORDS = 32
 ROWS = 64 * WORDS
+
+Lanes = Array
 
 
 def aligned_zeros(n_words: int) -> Array:
@@ -27,31 +32,75 @@ def aligned_zeros(n_words: int) -> Array:
     return raw[skip : skip + n_words]
 
 
-def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Callable[[Array, int, int, int], None]:
-    def interpreted(table: Array, target: int, left: int, right: int) -> None:
-        x, y = table[left : left + WORDS], table[right : right + WORDS]
-        table[target : target + WORDS] = operation(operator, x, y)
-
-    if JIT_DISABLED:
-        return interpreted
-
-    @intrinsic
-    def apply(typing_context: Any, table: Any, target: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            data = context.make_array(signature.args[0])(context, builder, args[0]).data
-            vector = ir.VectorType(ir.IntType(64), WORDS).as_pointer()
-            out, x, y = (builder.bitcast(builder.gep(data, [at]), vector) for at in args[1:])
-            value = operation(builder, builder.load(x, align=8), builder.load(y, align=8))
-            builder.store(value, out, align=8)
-            return context.get_dummy_value()
-
-        return numba.void(table, numba.int64, numba.int64, numba.int64), generate
-
-    return apply
+def load(table: Array, at: int) -> Lanes:
+    """The column that starts at word `at`. Kernels check no bounds."""
+    return table[at : at + WORDS].copy()
 
 
-# Each is called as f(table, target, left, right), with offsets in words. The LLVM builder
-# and the `operator` module happen to name these operations alike.
-set_xor = _lanewise(lambda builder, x, y: builder.xor(x, y))
-set_and = _lanewise(lambda builder, x, y: builder.and_(x, y))
-set_and_not = _lanewise(lambda builder, x, y: builder.xor(x, builder.and_(x, y)))
+def store(table: Array, at: int, value: Lanes) -> None:
+    table[at : at + WORDS] = value
+
+
+def repeated(word: int) -> Lanes:
+    """A column of equal words: 0 gives every row a zero, and -1 a one."""
+    return np.full(WORDS, word, np.int64)
+
+
+# The rest teaches numba the value's type, and the instructions for the functions above.
+class _LanesType(numba.types.Type):
+    pass
+
+
+_LANES = _LanesType("Lanes")
+_VECTOR = ir.VectorType(ir.IntType(64), WORDS)
+_TABLE = numba.int64[::1]
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _compile_as(
+    function: Callable[..., object], signature: Signature, emit: Callable[..., ir.Value | None]
+) -> None:
+    """In kernels, let `emit(builder, *arguments)` stand for `function`. An array is its pointer."""
+
+    class Template(ConcreteTemplate):
+        key = function
+        cases = (signature,)
+
+    infer_global(function)(Template)
+
+    @lower_builtin(function, *signature.args)
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        arguments = [
+            context.make_array(kind)(context, builder, value).data if kind == _TABLE else value
+            for kind, value in zip(signature.args, values, strict=True)
+        ]
+        result = emit(builder, *arguments)
+        return context.get_dummy_value() if signature.return_type == numba.void else result
+
+
+def _address(builder: ir.IRBuilder, table: ir.Value, at: ir.Value) -> ir.Value:
+    return builder.bitcast(builder.gep(table, [at]), _VECTOR.as_pointer())
+
+
+def _emit_load(builder: ir.IRBuilder, table: ir.Value, at: ir.Value) -> ir.Value:
+    return builder.load(_address(builder, table, at), align=8)
+
+
+def _emit_store(builder: ir.IRBuilder, table: ir.Value, at: ir.Value, value: ir.Value) -> None:
+    builder.store(value, _address(builder, table, at), align=8)
+
+
+def _emit_repeated(builder: ir.IRBuilder, word: ir.Value) -> ir.Value:
+    first = builder.insert_element(_VECTOR(None), word, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WORDS)(None))
+
+
+_compile_as(load, _LANES(_TABLE, numba.int64), _emit_load)
+_compile_as(store, numba.void(_TABLE, numba.int64, _LANES), _emit_store)
+_compile_as(repeated, _LANES(numba.int64), _emit_repeated)
+_compile_as(operator.xor, _LANES(_LANES, _LANES), ir.IRBuilder.xor)
+_compile_as(operator.ixor, _LANES(_LANES, _LANES), ir.IRBuilder.xor)
+_compile_as(operator.and_, _LANES(_LANES, _LANES), ir.IRBuilder.and_)
+_compile_as(operator.iand, _LANES(_LANES, _LANES), ir.IRBuilder.and_)

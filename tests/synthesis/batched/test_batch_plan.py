@@ -1,11 +1,12 @@
 import math
 
+import numba
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sparse_prep_bloqs import SparseState
-from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util import bits, lanes
 from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.synthesis.batched import batch_plan, batch_search
 from sparse_prep_bloqs.synthesis.planning.method_table import method_named
@@ -44,12 +45,43 @@ def test_kernel_equals_slow_twin(state, method):
 
 @pytest.mark.parametrize(
     ("n", "s", "method"),
-    [(15, 2500, "unrestricted"), (128, 300, "restricted"), (131, 200, "malvetti")],
+    [
+        (15, 2500, "unrestricted"),
+        (70, 2300, "unrestricted"),
+        (29, 2300, "restricted"),
+        (128, 300, "restricted"),
+        (131, 200, "malvetti"),
+    ],
 )
 def test_kernel_equals_slow_twin_across_blocks_threads_and_compaction(monkeypatch, n, s, method):
     monkeypatch.setattr(batch_search, "_STEPS_PER_ROUND", 64)
     monkeypatch.setattr(batch_search, "_BLOCKS_WORTH_THREADS", 1)
+    monkeypatch.setattr(batch_search, "_BLOCKS_WORTH_RUNS", 1)
     assert_equals_twin(SparseState.random(n, s), method)
+
+
+def test_dropping_empty_blocks_equals_slow_twin(monkeypatch):
+    monkeypatch.setattr(batch_search, "_STEPS_PER_ROUND", 64)
+    monkeypatch.setattr(batch_search, "_worth_compacting", lambda n_live, n_stored: False)
+    drop, dropped = batch_search._Tableau.drop_empty_blocks, []
+
+    def recording(tableau, cursor):
+        dropped.append(drop(tableau, cursor))
+        return dropped[-1]
+
+    monkeypatch.setattr(batch_search._Tableau, "drop_empty_blocks", recording)
+    assert_equals_twin(SparseState.random(70, lanes.ROWS + 200), "unrestricted")
+    assert sum(dropped) == lanes.ROWS
+
+
+@pytest.mark.parametrize("method", ["unrestricted", "restricted"])
+def test_neither_runs_nor_threads_change_the_plan(monkeypatch, method):
+    state, plans = SparseState.random(90, 20_000), []
+    for threads, blocks_worth_runs in (1, math.inf), (1, 1), (5, 1):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        monkeypatch.setattr(batch_search, "_BLOCKS_WORTH_RUNS", blocks_worth_runs)
+        plans.append(plan(state, method))
+    assert plans[0] == plans[1] == plans[2]
 
 
 @pytest.mark.parametrize(("s", "n", "unrestricted", "restricted"), AUTHORS)

@@ -19,8 +19,8 @@ from sparse_prep_bloqs.synthesis.tables.iteration_counts import (
 )
 
 from .batch_search import search_steps
+from .block_gates import Steps
 from .clearing import Clearing
-from .tableau_kernels import Steps
 
 
 @frozen(eq=False)

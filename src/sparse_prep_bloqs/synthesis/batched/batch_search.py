@@ -1,4 +1,9 @@
-"""Running the tableau kernels until every row has been moved."""
+"""Running the tableau kernels until every row has been moved.
+
+The work goes in rounds. One thread chooses some thousand steps, which takes only the few blocks
+that it looks at. Then all threads take the other blocks through those steps, a block at a time, so
+that it stays in the cache. That is where the time goes: every step acts on every row still there.
+"""
 
 import numpy as np
 
@@ -7,11 +12,13 @@ from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.jit import in_parallel, signed, thread_count
 from sparse_prep_bloqs._util.progress import progress
 
-from .tableau_kernels import EXTRA_COLUMNS, Steps, advance, catch_up, read_rows, store_rows
+from .block_gates import Steps, apply_gates, block_words
+from .composed_runs import RUN_STEPS, SUMS_WORDS, apply_runs, compose_runs
+from .tableau_kernels import advance, read_rows, store_rows
 
 _STEPS_PER_ROUND = 4096
-
-
+# Composing runs and starting threads have a price per round, which few blocks do not repay.
+_BLOCKS_WORTH_RUNS = 8
 _BLOCKS_WORTH_THREADS = 4
 
 
@@ -19,6 +26,7 @@ def search_steps(rows: Array, steps: Steps) -> tuple[int, Array, Array, Array]:
     """Fill `steps`. Returns the end time, each step's row, and the unmoved rows and their bits."""
     n_terms = len(rows)
     rest = signed(bits.span(steps.address_bits, steps.n_columns, steps.n_columns)).copy()
+    free = rest.copy()
     per_round = max(_STEPS_PER_ROUND, 1 << steps.batch_bits)
     moved = np.zeros(n_terms, np.int64)
     tableau = _Tableau(rows, np.arange(n_terms), 0, steps)
@@ -26,16 +34,17 @@ def search_steps(rows: Array, steps: Steps) -> tuple[int, Array, Array, Array]:
     with progress("isometry", n_terms) as report:
         while True:
             time, cursor = advance(
-                tableau.table, tableau.clocks, cursor, t, t + per_round, rest, steps, moved
+                tableau.table, tableau.clocks, cursor, t, t + per_round, rest, free, steps, moved
             )
             taken = moved[t : (time + 1) // 2]
             tableau.live[taken] = False
             taken[:] = tableau.names[taken]
-            tableau.catch_up(time)
+            tableau.catch_up(t, time)
             report(len(taken))
             if time < 2 * (t + per_round):
                 return time, moved[: t + len(taken)], *tableau.remaining(cursor)
             t += per_round
+            cursor -= tableau.drop_empty_blocks(cursor)
             if _worth_compacting(n_terms - t, len(tableau.names)):
                 names, rows = tableau.remaining(cursor)
                 tableau, cursor = _Tableau(rows, names, time, steps), 0
@@ -51,22 +60,39 @@ class _Tableau:
 
     def __init__(self, rows: Array, names: Array, time: int, steps: Steps) -> None:
         n_blocks = -(-len(rows) // lanes.ROWS)
-        self.table = lanes.aligned_zeros(n_blocks * (steps.n_columns + EXTRA_COLUMNS) * lanes.WORDS)
+        self.table = lanes.aligned_zeros(n_blocks * block_words(steps.n_columns))
         store_rows(signed(rows), steps.n_columns, self.table)
         self.clocks = np.full(n_blocks, time)
         self.live = np.ones(len(rows), bool)
         self.names = names
         self.steps = steps
 
-    def catch_up(self, time: int) -> None:
-        def run(bounds: tuple[int, int]) -> None:
-            catch_up(self.table, self.clocks, *bounds, time, self.steps)
+    def catch_up(self, first_step: int, now: int) -> None:
+        """Bring all blocks to time `now`. The round that ends then began with `first_step`."""
+        table, clocks, steps = self.table, self.clocks, self.steps
+        runs = None
+        if len(clocks) >= _BLOCKS_WORTH_RUNS and 1 << steps.batch_bits >= RUN_STEPS:
+            runs = compose_runs(steps, first_step, (now + 1) // 2)
 
-        if len(self.clocks) < _BLOCKS_WORTH_THREADS:
-            run((0, len(self.clocks)))
+        def update(bounds: tuple[int, int]) -> None:
+            if runs is not None:
+                apply_runs(table, clocks, *bounds, steps, runs, lanes.aligned_zeros(SUMS_WORDS))
+            apply_gates(table, clocks, *bounds, now, steps)
+
+        if len(clocks) < _BLOCKS_WORTH_THREADS:
+            update((0, len(clocks)))
         else:
-            edges = np.linspace(0, len(self.clocks), 4 * thread_count() + 1, dtype=int).tolist()
-            in_parallel(run, zip(edges[:-1], edges[1:], strict=True))
+            edges = np.linspace(0, len(clocks), 4 * thread_count() + 1, dtype=int).tolist()
+            in_parallel(update, zip(edges[:-1], edges[1:], strict=True))
+
+    def drop_empty_blocks(self, cursor: int) -> int:
+        """Forget the blocks before the first live row and the cursor. Returns the rows dropped."""
+        n_blocks = min(int(self.live.argmax()), cursor) // lanes.ROWS
+        n_rows = n_blocks * lanes.ROWS
+        self.table = self.table[n_blocks * block_words(self.steps.n_columns) :]
+        self.clocks = self.clocks[n_blocks:]
+        self.live, self.names = self.live[n_rows:], self.names[n_rows:]
+        return n_rows
 
     def remaining(self, cursor: int) -> tuple[Array, Array]:
         """The names and bits of the live rows, starting at the cursor."""

@@ -1,11 +1,8 @@
-"""The tableau of Algorithms 1 and 3, stored by columns in cache-sized blocks.
+"""Choosing the steps of Algorithms 1 and 3, by looking at the rows of the tableau.
 
-A block holds `lanes.ROWS` rows: n data columns, a column that marks the rows still to be placed,
-and two scratch columns. Blocks lag behind and catch up when looked at. Time 2t + 1 lies after step
-t, and time 2t + 2 after the iteration that follows it if it fills a batch.
+`block_gates` has the layout of a block and the meaning of times. A step needs only the next row
+that fits, so blocks lag behind, each at its own time in `clocks`, and catch up when looked at.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,32 +15,15 @@ from sparse_prep_bloqs._util.jit import (
     kernel,
     last_column,
 )
-from sparse_prep_bloqs._util.lanes import ROWS, WORDS, set_and, set_and_not, set_xor
+from sparse_prep_bloqs._util.lanes import ROWS, WORDS
 
-EXTRA_COLUMNS = 3
-
-
-class Steps(NamedTuple):
-    """The circuit found so far. Step t takes one row to |keys[t]>|e_pivots[t]>.
-
-    If helpers[t] = (u, v, x) has u >= 0, a Toffoli first flips the pivot where column u is 1 and
-    column v is x. Then the pivot column is added to the columns of masks[t].
-    """
-
-    n_columns: int
-    address_bits: int
-    batch_bits: int
-    restricted: bool
-    keys: Array
-    pivots: Array
-    masks: Array
-    helpers: Array
+from .block_gates import Steps, apply_gates, block_words
 
 
 @inline
 def _first_word(place: int, n_columns: int) -> int:
     """The word that holds a row's first column. Each further column is `WORDS` on."""
-    return place // ROWS * (n_columns + EXTRA_COLUMNS) * WORDS + place % ROWS // 64
+    return place // ROWS * block_words(n_columns) + place % ROWS // 64
 
 
 @kernel
@@ -72,51 +52,6 @@ def _read_row(table: Array, n_columns: int, place: int, row: Array) -> None:
 
 
 @kernel
-def catch_up(table: Array, clocks: Array, first: int, stop: int, now: int, steps: Steps) -> None:
-    """Bring blocks `first` to `stop` - 1 to time `now`."""
-    n, width, low_bits, restricted, keys, pivots, masks, helpers = steps
-    size = 1 << low_bits
-    for block in range(first, stop):
-        base = block * (n + EXTRA_COLUMNS) * WORDS
-        live = base + n * WORDS
-        window, hit = live + WORDS, live + 2 * WORDS
-        for time in range(clocks[block], now):
-            t = time >> 1
-            if time & 1 == 0:
-                pivot = base + pivots[t] * WORDS
-                if helpers[t, 0] >= 0:
-                    u, v = base + helpers[t, 0] * WORDS, base + helpers[t, 1] * WORDS
-                    if helpers[t, 2]:
-                        set_and(table, hit, u, v)
-                    else:
-                        set_and_not(table, hit, u, v)
-                    set_xor(table, pivot, pivot, hit)
-                for w in range(masks.shape[1]):
-                    word = masks[t, w]
-                    while word:
-                        target = base + (64 * w + last_column(word)) * WORDS
-                        set_xor(table, target, target, pivot)
-                        word &= word - 1
-            elif (t + 1) & (size - 1) == 0:
-                set_and(table, window, live, live)
-                for column in range(width - low_bits):
-                    if (keys[t] >> (width - 1 - column)) & 1:
-                        set_and(table, window, window, base + column * WORDS)
-                    elif restricted:
-                        set_and_not(table, window, window, base + column * WORDS)
-                for j in range(t + 1 - size, t + 1):
-                    set_and(table, hit, window, window)
-                    for column in range(width - low_bits, width):
-                        if (keys[j] >> (width - 1 - column)) & 1:
-                            set_and(table, hit, hit, base + column * WORDS)
-                        else:
-                            set_and_not(table, hit, hit, base + column * WORDS)
-                    pivot = base + pivots[j] * WORDS
-                    set_xor(table, pivot, pivot, hit)
-        clocks[block] = now
-
-
-@kernel
 def _next_row(
     table: Array, clocks: Array, cursor: int, among: Array, now: int, steps: Steps
 ) -> int:
@@ -126,7 +61,7 @@ def _next_row(
         index = (cursor // 64 + offset) % total
         block = index // WORDS
         if clocks[block] < now:
-            catch_up(table, clocks, block, block + 1, now, steps)
+            apply_gates(table, clocks, block, block + 1, now, steps)
         at = _first_word(64 * index, steps.n_columns)
         found = 0
         if table[at + steps.n_columns * WORDS]:
@@ -150,18 +85,18 @@ def advance(
     t: int,
     stop: int,
     rest: Array,
+    free: Array,
     steps: Steps,
     places: Array,
 ) -> tuple[int, int]:
     """Take steps from `t`, the start of a batch, until `stop` or until no row is left to move.
 
-    Writes where each step's row stood to `places`, and takes the row off the table. Returns the
-    time reached and the cursor. The time is 2 * stop only if there may be more to do.
+    `rest` has the columns outside the address. `free` starts as a copy, and keeps those that are
+    not yet pivots of the batch. Writes where each step's row stood to `places`, and takes the row
+    off the table. Returns the time reached and the cursor. The time is 2 * stop only if there may
+    be more to do.
     """
-    n, width, low_bits, _, keys, pivots, masks, helpers = steps
-    size = 1 << low_bits
-    free = rest.copy()
-    differences = np.zeros_like(free)
+    n, width, batch_bits, _, keys, pivots, masks, _ = steps
     while t < stop:
         place = _next_row(table, clocks, cursor, free, 2 * t, steps)
         stranded = place < 0
@@ -171,30 +106,45 @@ def advance(
                 break
         row = masks[t]
         _read_row(table, n, place, row)
+        _erase_row(table, n, place)
         pivot = first_column(free if stranded else row, free)
         if stranded:
-            # All ones of this row lie on pivots of the batch. Tell it from one of their owners.
-            u = first_column(row, rest)
-            owner = t - 1
-            while pivots[owner] != u:
-                owner -= 1
-            for w in range(len(row)):
-                differences[w] = row[w]
-            differences[0] ^= keys[owner] << 1 << (63 - width)
-            differences[u >> 6] ^= column_bit(u)
-            v = first_column(differences, differences)
-            helpers[t, 0], helpers[t, 1], helpers[t, 2] = u, v, bit_at(row[v >> 6], v)
+            _choose_helper(row, first_column(row, rest), t, steps)
         row[0] ^= keys[t] << 1 << (63 - width)
         row[pivot >> 6] &= ~column_bit(pivot)
         free[pivot >> 6] &= ~column_bit(pivot)
         pivots[t], places[t], cursor = pivot, place, place
-        at = _first_word(place, n)
-        for column in range(n + 1):
-            table[at + column * WORDS] &= ~(np.int64(1) << (place & 63))
         t += 1
-        if t & (size - 1) == 0:
+        if t & ((1 << batch_bits) - 1) == 0:
             if _next_row(table, clocks, cursor, rest, 2 * t - 1, steps) < 0:
                 return 2 * t - 1, cursor
             for w in range(len(rest)):
                 free[w] = rest[w]
     return 2 * t, cursor
+
+
+@inline
+def _erase_row(table: Array, n_columns: int, place: int) -> None:
+    at = _first_word(place, n_columns)
+    for column in range(n_columns + 1):
+        table[at + column * WORDS] &= ~(np.int64(1) << (place & 63))
+
+
+@inline
+def _choose_helper(row: Array, u: int, t: int, steps: Steps) -> None:
+    """The Toffoli that gives a new pivot to a row whose ones lie on pivots of the batch, like u.
+
+    Of the batch's rows, only the owner of u has a one there. A second control, on a column in
+    which the two differ, spares the owner.
+    """
+    owner = t - 1
+    while steps.pivots[owner] != u:
+        owner -= 1
+    address = steps.keys[owner] << 1 << (63 - steps.address_bits)
+    # For a moment, the row becomes its difference from the owner's row.
+    row[0] ^= address
+    row[u >> 6] ^= column_bit(u)
+    v = first_column(row, row)
+    row[0] ^= address
+    row[u >> 6] ^= column_bit(u)
+    steps.helpers[t, 0], steps.helpers[t, 1], steps.helpers[t, 2] = u, v, bit_at(row[v >> 6], v)

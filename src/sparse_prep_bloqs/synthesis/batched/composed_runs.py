@@ -1,0 +1,112 @@
+"""Sixteen steps in one pass over a block, by the method of the Four Russians.
+
+Within a batch the steps are CNOTs, apart from a rare Toffoli. So all that a run of them does to a
+column is to add some of the run's pivot columns, as they stood before it. Which ones is the same
+for every block, and is worked out once.
+
+For each block we then tabulate the 16 sums of each group of four pivots. A column takes one sum
+from each of the four groups and is written once, where the gates would write it about eight times.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import inline, kernel, last_column
+from sparse_prep_bloqs._util.lanes import WORDS, load, repeated, store
+
+from .block_gates import Steps, apply_gates, block_words
+
+_GROUP_STEPS = 4
+_GROUP_SUMS = 1 << _GROUP_STEPS
+_N_GROUPS = 4
+RUN_STEPS = _N_GROUPS * _GROUP_STEPS
+SUMS_WORDS = _N_GROUPS * _GROUP_SUMS * WORDS
+
+
+class Runs(NamedTuple):
+    """Run r is the `RUN_STEPS` steps from starts[r] on.
+
+    It adds the pivot of its j-th step to column c if bit j of sources[r, c] is set.
+    """
+
+    starts: Array
+    sources: Array
+
+
+def compose_runs(steps: Steps, first: int, stop: int) -> Runs:
+    """The runs among steps `first` to `stop` - 1 that have no Toffoli, and CNOTs enough to pay.
+
+    A batch must start at `first`, and batches must be whole numbers of runs.
+    """
+    starts = np.arange(first, stop - RUN_STEPS + 1, RUN_STEPS)
+    members = starts[:, None] + np.arange(RUN_STEPS)
+    linear = (steps.helpers[members, 0] < 0).all(axis=1)
+    n_cnots = np.bitwise_count(steps.masks.view(np.uint64)[members]).sum(axis=(1, 2))
+    # A pass writes every sum, and every column at about twice the price of a CNOT.
+    starts = starts[linear & (n_cnots > _N_GROUPS * _GROUP_SUMS + 2 * steps.n_columns)]
+    runs = Runs(starts, np.zeros((len(starts), steps.n_columns), np.uint16))
+    _trace_sources(steps.pivots, steps.masks, runs)
+    return runs
+
+
+@kernel
+def _trace_sources(pivots: Array, masks: Array, runs: Runs) -> None:
+    starts, sources = runs
+    for r in range(len(starts)):
+        for j in range(RUN_STEPS):
+            t = starts[r] + j
+            # By now the pivot holds its old self and what the run's earlier steps have added.
+            control = sources[r, pivots[t]] ^ (1 << j)
+            for w in range(masks.shape[1]):
+                word = masks[t, w]
+                while word:
+                    sources[r, 64 * w + last_column(word)] ^= control
+                    word &= word - 1
+
+
+@kernel
+def apply_runs(
+    table: Array, clocks: Array, first: int, stop: int, steps: Steps, runs: Runs, sums: Array
+) -> None:
+    """Take blocks `first` to `stop` - 1 through the runs ahead of them, and the gates in between.
+
+    `sums` is scratch space, `SUMS_WORDS` long and zero at first.
+    """
+    starts, sources = runs
+    for block in range(first, stop):
+        base = block * block_words(steps.n_columns)
+        for r in range(len(starts)):
+            if clocks[block] < 2 * starts[r]:
+                apply_gates(table, clocks, block, block + 1, 2 * starts[r], steps)
+            if clocks[block] == 2 * starts[r]:
+                _tabulate_sums(table, base, steps.pivots, starts[r], sums)
+                _add_sums(table, base, sources, r, sums)
+                clocks[block] = 2 * (starts[r] + RUN_STEPS) - 1
+
+
+@inline
+def _tabulate_sums(table: Array, base: int, pivots: Array, start: int, sums: Array) -> None:
+    """Entry e of a group becomes the sum of its pivots j for which bit j of e is set.
+
+    In the order of the Gray code, each sum differs from the one before by a single pivot.
+    """
+    for group in range(_N_GROUPS):
+        total = repeated(0)
+        for i in range(1, _GROUP_SUMS):
+            t = start + group * _GROUP_STEPS + 63 - last_column(i)
+            total ^= load(table, base + pivots[t] * WORDS)
+            store(sums, (group * _GROUP_SUMS + (i ^ (i >> 1))) * WORDS, total)
+
+
+@inline
+def _add_sums(table: Array, base: int, sources: Array, r: int, sums: Array) -> None:
+    """Add to each column the pivots that run r sends there."""
+    for column in range(sources.shape[1]):
+        chosen = int(sources[r, column])
+        total = load(table, base + column * WORDS)
+        for group in range(_N_GROUPS):
+            entry = (chosen >> (group * _GROUP_STEPS)) & (_GROUP_SUMS - 1)
+            total ^= load(sums, (group * _GROUP_SUMS + entry) * WORDS)
+        store(table, base + column * WORDS, total)
