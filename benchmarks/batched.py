@@ -21,7 +21,8 @@ AUTHORS = np.loadtxt(
 
 def batched():
     """Algorithms 1 and 3 at n = 80"""
-    for s, goal in ((10**5, 1), (10**6, 60)):
+    BatchedIsometry.from_state(SparseState.random(80, 20_000))  # compiles the kernels for large s
+    for s, goal in ((10**5, 1), (10**6, 12)):
         state = SparseState.random(80, s)
         for restricted in (False, True):
             seconds, isometry = timed(lambda: BatchedIsometry.from_state(state, restricted))
