@@ -9,10 +9,9 @@ from qualtran import Bloq
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs.bloqs.interop.walker import Values, Walker, check_runnable
 from sparse_prep_bloqs.states.access import state_of
 from sparse_prep_bloqs.states.state import SparseState
-
-from .walker import Values, Walker, check_runnable
 
 _NOISE = 1e-14
 _NORM_TOLERANCE = 1e-9

@@ -1,0 +1,1 @@
+"""Running a decomposition gate by gate, and writing it as cirq operations."""
