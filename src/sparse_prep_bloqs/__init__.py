@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     )
     from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep as DenseStatePrep
     from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix as SignFix
-    from sparse_prep_bloqs.bloqs.interop.cirq_backend import to_cirq as to_cirq
     from sparse_prep_bloqs.bloqs.oracle import SparsePrepareOracle as SparsePrepareOracle
     from sparse_prep_bloqs.bloqs.state_prep import SparseStatePrep as SparseStatePrep
     from sparse_prep_bloqs.bloqs.tables.unary_iteration import (
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     )
     from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry as TreeIsometry
     from sparse_prep_bloqs.bloqs.unitary import SparseStatePrepUnitary as SparseStatePrepUnitary
+    from sparse_prep_bloqs.circuits.cirq_export import to_cirq as to_cirq
     from sparse_prep_bloqs.circuits.simulate import simulate as simulate
     from sparse_prep_bloqs.states.shipped import example_state as example_state
     from sparse_prep_bloqs.states.state import SparseState as SparseState
@@ -44,7 +44,7 @@ _MODULES = {
     "example_state": "states.shipped",
     "published_costs": "analysis.published",
     "simulate": "circuits.simulate",
-    "to_cirq": "bloqs.interop.cirq_backend",
+    "to_cirq": "circuits.cirq_export",
     "tradeoff": "analysis.pareto",
 }
 __all__ = list(_MODULES)

@@ -10,7 +10,7 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 import sparse_prep_bloqs
 from sparse_prep_bloqs.bloqs.examples import EXAMPLES
-from tests.support.checks import assert_call_graph_is_decomposition
+from tests.support.checks import assert_call_graph_is_decomposition, toffolis
 
 each_example = pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 
@@ -22,13 +22,31 @@ def test_every_public_bloq_has_an_example():
 
 
 @each_example
-def test_the_decomposition_is_valid(example):
-    composite = example.make().decompose_bloq()
-    # The fourth step of Qualtran's check, on connections, takes classical wires for empty ones.
+def test_qualtrans_example_checks(example):
+    passed = testing.BloqCheckResult.PASS, ""
+    assert testing.check_bloq_example_make(example) == passed
+    assert testing.check_equivalent_bloq_example_counts(example) == passed
+    assert testing.check_bloq_example_qtyping(example) == passed
+    composite = testing.assert_registers_match_parent(example.make())
+    if not any(connection.left.reg.dtype.num_cbits for connection in composite.connections):
+        assert testing.check_bloq_example_decompose(example) == passed
+    # That check's step on connections takes classical wires for empty ones. These are its others.
     testing.assert_registers_match_dangling(composite)
     testing.assert_soquets_belong_to_registers(composite)
     testing.assert_soquets_used_exactly_once(composite)
-    assert all(c.left.reg.bitsize == c.right.reg.bitsize for c in composite.connections)
+
+
+@each_example
+def test_a_bloq_with_an_adjoint_has_a_decomposition_with_one(example):
+    bloq = example.make()
+    try:
+        inverse = bloq.adjoint()
+    except NotImplementedError:
+        with pytest.raises(NotImplementedError, match="use SparseStatePrepUnitary"):
+            bloq.decompose_bloq().adjoint()
+    else:
+        generic = bloq.decompose_bloq().adjoint()
+        assert (generic.signature, toffolis(generic)) == (inverse.signature, toffolis(inverse))
 
 
 @each_example

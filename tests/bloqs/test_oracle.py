@@ -1,6 +1,7 @@
 import cirq
 import numpy as np
 import pytest
+from qualtran import BQUInt, Register
 from qualtran.bloqs.block_encoding import LCUBlockEncoding, SelectBlockEncoding
 from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
 from qualtran.bloqs.qubitization import QubitizationWalkOperator
@@ -83,3 +84,16 @@ def test_controlled():
 def test_signs_belong_in_select(weight):
     with pytest.raises(ValueError, match="coefficient of 2 .* SELECT"):
         SparsePrepareOracle.from_coefficients({0: 1, 2: weight}, n_qubits=2)
+
+
+def test_an_index_outside_selects_range_is_refused():
+    selection = Register("s", BQUInt(3, 5))
+    inside = SparsePrepareOracle.from_coefficients({0: 1, 4: 1}, selection=selection)
+    assert set(inside.prepared_state().to_dict()) == {0, 4}
+    with pytest.raises(ValueError, match="index 5 lies outside the range of 's', which is 0 to 4"):
+        SparsePrepareOracle.from_coefficients({0: 1, 5: 1}, selection=selection)
+
+
+def test_it_shares_no_gradient():
+    with pytest.raises(ValueError, match="its own phase gradient"):
+        SparsePrepareOracle.from_coefficients(WEIGHTS, 3, gradient_bitsize=30)

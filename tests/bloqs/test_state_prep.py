@@ -163,3 +163,15 @@ def test_displays_are_short():
     assert f"{toffolis(prep):,}" in prep._repr_html_()
     assert len(prep._repr_html_()) < 1000
     assert len(repr(prep)) < 200
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_wider_gradient_costs_only_its_qubits(method):
+    state = SparseState.random(6, 11)
+    narrow = SparseStatePrep.from_state(state, phase_bitsize=4, method=method)
+    wide = SparseStatePrep.from_state(state, phase_bitsize=4, method=method, gradient_bitsize=7)
+    assert wide.signature.get_left("phase_gradient").bitsize == 7
+    assert (toffolis(wide), qubits(wide)) == (toffolis(narrow), qubits(narrow) + 3)
+    check_prep(wide, state, seeds=[0])
+    shapes = [SparseStatePrep.from_shape(6, 11, 4, method, gradient_bitsize=g) for g in (None, 7)]
+    assert (toffolis(shapes[1]), qubits(shapes[1])) == (toffolis(shapes[0]), qubits(shapes[0]) + 3)

@@ -82,7 +82,7 @@ def test_cost_and_budget():
     assert max(qubits(unitary), qubits(unitary.adjoint())) <= 100
 
 
-def test_it_replaces_qualtrans_bloq():
+def test_it_has_the_constructors_of_qualtrans_bloq():
     vector = [0.6, 0, 0, 0.48j, 0, -0.64]
     entries = {5: -0.64, 0: 0.6, 3: 0.48j}
     for constructor, arguments in [
@@ -104,3 +104,13 @@ def test_it_replaces_qualtrans_bloq():
 def test_methods_that_are_not_unitary(method):
     with pytest.raises(ValueError, match="use SparseStatePrep"):
         SparseStatePrepUnitary.from_state(SparseState.random(4, 3), method=method)
+
+
+def test_a_wider_gradient_costs_only_its_qubits():
+    vector = [0.6, 0, 0, 0.48j, 0, -0.64]
+    narrow = SparseStatePrepUnitary.from_sparse_array(vector, 3)
+    wide = SparseStatePrepUnitary.from_sparse_array(vector, 3, gradient_bitsize=5)
+    assert (toffolis(wide), qubits(wide)) == (toffolis(narrow), qubits(narrow) + 2)
+    check_unitary(wide)
+    with pytest.raises(ValueError, match="gradient_bitsize"):
+        SparseStatePrepUnitary.from_n_coeffs(8, 3, 5, gradient_bitsize=4)

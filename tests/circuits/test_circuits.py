@@ -1,8 +1,22 @@
 import cirq
 import numpy as np
 import pytest
-from qualtran import BloqBuilder
-from qualtran.bloqs.basic_gates import OneState, PlusState, ZeroEffect, ZeroState
+from qualtran import BloqBuilder, CBit, CtrlSpec, QBit
+from qualtran.bloqs.basic_gates import (
+    CNOT,
+    MeasureX,
+    MeasureZ,
+    MinusEffect,
+    MinusState,
+    OneEffect,
+    OneState,
+    PlusEffect,
+    PlusState,
+    XGate,
+    ZeroEffect,
+    ZeroState,
+)
+from qualtran.bloqs.bookkeeping import Cast
 
 from sparse_prep_bloqs import (
     SignFix,
@@ -14,6 +28,7 @@ from sparse_prep_bloqs import (
     to_cirq,
 )
 from tests.support.checks import distance
+from tests.support.reference_simulator import run
 from tests.support.states import METHODS
 
 GATES = [
@@ -81,12 +96,21 @@ def test_simulate_keeps_the_unitarys_phase():
 @pytest.mark.parametrize("action", [to_cirq, simulate])
 def test_refusals(action):
     huge = SparseStatePrep.from_state(SparseState.random(2000, 12_000), method="lookup")
-    with pytest.raises(ValueError, match=r"has \d\d,\d{3},\d{3} gates, too many"):
+    with pytest.raises(ValueError, match=r"has \d+,\d{3},\d{3} gates, too many"):
         action(huge)
     with pytest.raises(ValueError, match="only a shape"):
         action(SparseStatePrep.from_shape(10, 20, 8))
-    with pytest.raises(ValueError, match="register"):
-        action(SignFix.from_masks([0, 1], 1))
+    bb = BloqBuilder()
+    shape = SparseStatePrepUnitary.from_n_coeffs(32, 9, 4)
+    target, gradient = bb.add_register("target_state", 5), bb.add_register("phase_gradient", 4)
+    around = bb.finalize(**bb.add_d(shape, target_state=target, phase_gradient=gradient))
+    with pytest.raises(ValueError, match="only a shape"):
+        action(around)
+
+
+def test_simulate_takes_only_a_preparation():
+    with pytest.raises(ValueError, match="use to_cirq"):
+        simulate(SignFix.from_masks([0, 1], 1))
 
 
 def test_qualtrans_basic_states_are_exported():
@@ -95,3 +119,64 @@ def test_qualtrans_basic_states_are_exported():
     circuit, registers = to_cirq(bb.finalize(one=bb.add(OneState()), plus=bb.add(PlusState())))
     vector = circuit.final_state_vector(qubit_order=[*registers["one"], *registers["plus"]])
     np.testing.assert_allclose(vector, [0, 0, 0.5**0.5, 0.5**0.5], atol=1e-7)
+
+
+def final_state(bloq, seed=0):
+    circuit, registers = to_cirq(bloq)
+    outputs = [qubit for qubits in registers.values() for qubit in qubits]
+    order = [*outputs, *sorted(circuit.all_qubits() - set(outputs))]
+    result = cirq.Simulator(seed=seed, dtype=np.complex128).simulate(circuit, qubit_order=order)
+    return result.final_state_vector.reshape(2 ** len(outputs), -1)[:, 0]
+
+
+def bell_pair(bb, state):
+    return bb.add(CNOT(), ctrl=bb.add(state), target=bb.add(ZeroState()))
+
+
+@pytest.mark.parametrize("state", [PlusState(), MinusState()], ids=str)
+@pytest.mark.parametrize(
+    "effect", [ZeroEffect(), OneEffect(), PlusEffect(), MinusEffect()], ids=str
+)
+def test_an_effect_projects_and_its_qubit_is_clean_for_the_next_state(state, effect):
+    bb = BloqBuilder()
+    first, second = bell_pair(bb, state)
+    bb.add(effect, q=first)
+    bloq = bb.finalize(second=second, fresh=bb.add(ZeroState()))
+    np.testing.assert_allclose(final_state(bloq), 2**0.5 * bloq.tensor_contract(), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("measurement", "partners"), [(MeasureZ(), np.eye(2)), (MeasureX(), cirq.unitary(cirq.H))]
+)
+def test_a_measurements_outcome_is_an_output(measurement, partners):
+    bb = BloqBuilder()
+    first, second = bell_pair(bb, PlusState())
+    bloq = bb.finalize(outcome=bb.add(measurement, q=first), second=second)
+    outcomes = set()
+    for seed in range(6):
+        made = final_state(bloq, seed).reshape(2, 2)
+        outcomes.add(outcome := int(np.abs(made[1]).sum() > 0.5))
+        np.testing.assert_allclose(made[outcome], partners[outcome], atol=1e-9)
+    assert outcomes == {0, 1}
+
+
+def test_a_sign_fix_reads_its_outcomes_from_qubits():
+    masks = [1, 0, 3, 2]
+    circuit, registers = to_cirq(SignFix.from_masks(masks, 2))
+    for m in range(4):
+        start = {4 * a + m: 0.5 for a in range(4)}
+        wanted = {4 * a + m: 0.5 * (-1) ** (masks[a] & m).bit_count() for a in range(4)}
+        assert distance(run(circuit, registers, start), wanted) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "bloq",
+    [
+        Cast(QBit(), CBit(), allow_quantum_to_classical=True),
+        XGate().controlled(CtrlSpec(CBit())),
+    ],
+    ids=["cast", "classical control"],
+)
+def test_what_has_no_faithful_translation_is_refused(bloq):
+    with pytest.raises(ValueError, match="not a gate that can be run"):
+        to_cirq(bloq)

@@ -87,7 +87,9 @@ def check_unitary(unitary, seed=0):
     variants = (unitary, unitary.adjoint(), unitary.controlled(), unitary.adjoint().controlled())
     forward, backward, *controlled = map(checked_circuit, variants)
     assert all(sum(bloq.breakdown().values()) == toffolis(bloq) for bloq in variants)
-    assert qubits(variants[1]) <= qubits(unitary) == unitary._plan.qubits
+    assert (
+        qubits(variants[1]) <= qubits(unitary) == unitary._plan.qubits + n - unitary._plan.n_qubits
+    )
     assert qubits(variants[2]) <= qubits(unitary) + 2
     assert toffolis(variants[2]) <= 1.3 * toffolis(unitary) + 2 * n
     assert distance(run(*forward, seed=seed), unitary.prepared_state().to_dict()) < 1e-9

@@ -29,17 +29,30 @@ _STAGES: dict[type[Plan], Callable[..., Wire]] = {
 
 @frozen(repr=False)
 class SparseStatePrep(Preparation):
-    """Allocate a register in the state `prepared_state()`, up to a global phase.
+    r"""Allocate a register in a sparse state, for as few Toffolis as possible.
 
-    It measures, and is right for every outcome. Since it allocates the target, it uses the target's
-    qubits as workspace until then. For an adjoint or a control, use `SparseStatePrepUnitary`.
+    $$|0\rangle \mapsto \sum_{i < s} a_i |r_i\rangle$$
+
+    It prepares the $s$ amplitudes on a short register of $\lceil \log_2 s \rceil$ qubits, and then
+    turns each value of that register into its basis state $r_i$. The result is `prepared_state()`,
+    up to a global phase. It measures on the way, and is right for every outcome. Since it allocates
+    the target, it uses the target's qubits as workspace until then.
+
+    Make one with `from_state` or `from_shape`. For an adjoint or a control, use
+    `SparseStatePrepUnitary`.
 
     Registers:
-        target_state: Allocated here.
+        target_state [right]: The state, on `QUInt(n)`.
         phase_gradient: In Qualtran's `PhaseGradientState`; unchanged.
 
     References:
         Rupprecht and Wölk, arXiv:2601.09388.
+
+    >>> from sparse_prep_bloqs import SparseState, SparseStatePrep
+    >>> state = SparseState.from_dict({"0011": 0.8, "1100": -0.6})
+    >>> prep = SparseStatePrep.from_state(state, phase_bitsize=10)
+    >>> [(register.name, register.bitsize) for register in prep.signature]
+    [('target_state', 4), ('phase_gradient', 10)]
     """
 
     @classmethod
@@ -62,10 +75,22 @@ class SparseStatePrep(Preparation):
             method: "unrestricted", "restricted", "malvetti", "tree", "lookup", or "auto" for the
                 fewest Toffolis that fit. Above 100,000 terms "auto" weighs only the last two.
             max_qubits: The most qubits at any time, phase gradient included.
-            max_log_block_size: The paper's r_max, which caps QROAM at 2^r blocks; 0 is plain QROM.
+            max_log_block_size: The paper's r_max. A table lookup loads at most 2^r entries side by
+                side, which trades qubits for Toffolis; 0 is plain QROM.
+            gradient_bitsize: The width of `phase_gradient`, where a wider one is shared with other
+                bloqs. Only its top `phase_bitsize` qubits are used, so no Toffoli is added.
+
+        Returns:
+            The bloq with the fewest Toffolis that meets all of these.
 
         Raises:
             ValueError: If nothing fits `max_qubits`. It names the least budget that would do.
+
+        >>> from sparse_prep_bloqs import SparseState, SparseStatePrep
+        >>> state = SparseState.random(n_qubits=20, n_terms=100)
+        >>> prep = SparseStatePrep.from_state(state, error=0.01, gradient_bitsize=30)
+        >>> prep.error <= 0.01, prep.signature.get_left("phase_gradient").bitsize
+        (True, 30)
         """
         request = Request(
             state, error, phase_bitsize, max_log_block_size, gradient_bitsize=gradient_bitsize
@@ -81,14 +106,33 @@ class SparseStatePrep(Preparation):
         method: str = "tree",
         real: bool = False,
         log_block_size: Size | None = 0,
+        gradient_bitsize: Size | None = None,
     ) -> "SparseStatePrep":
         """Costs without data, from integers or sympy expressions.
 
-        They bound what `from_state` costs with the same `method` and `phase_bitsize` and with
-        `max_log_block_size=log_block_size`. For "lookup" they are an estimate: see `is_estimate`.
+        Args:
+            n_qubits: The width n of the state.
+            n_terms: The number s of nonzero amplitudes.
+            phase_bitsize: The bits per angle.
+            method: As in `from_state`, but not "auto".
+            real: Whether all amplitudes are real.
+            log_block_size: Each lookup loads 2^r entries side by side; None lets it take the best.
+            gradient_bitsize: As in `from_state`.
+
+        Returns:
+            A bloq with costs and no decomposition. They bound those of `from_state` with the same
+            options and `max_log_block_size=log_block_size`. For "lookup" they are an estimate.
+
+        >>> import sympy
+        >>> from sparse_prep_bloqs import SparseStatePrep
+        >>> SparseStatePrep.from_shape(*sympy.symbols("n s b")).breakdown()["isometry"]
+        Max(0, s - 2)
         """
+        sizes = n_qubits, n_terms, phase_bitsize
         return cls(
-            ShapePlan.checked(method, n_qubits, n_terms, phase_bitsize, real, log_block_size)
+            ShapePlan.checked(
+                method, *sizes, real, log_block_size, gradient_bitsize=gradient_bitsize
+            )
         )
 
     @cached_property

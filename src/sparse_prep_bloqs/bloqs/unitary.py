@@ -1,27 +1,28 @@
 """`SparseStatePrepUnitary`: right on all inputs, with an exact adjoint and a cheap control."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
 
-from attrs import evolve, frozen
-from qualtran import QAny, QUInt, Register, Signature
+from attrs import evolve, field, frozen
+from qualtran import Bloq, QAny, QUInt, Register, Signature
+from qualtran.symbolics import HasLength, is_symbolic
 
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs._util.checks import check_int, quote
-from sparse_prep_bloqs._util.symbolic import CeilLog2, Size, checked_size
+from sparse_prep_bloqs._util.symbolic import CeilLog2, Size, checked_size, int_if_whole
 from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary
 from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.states.terms import vector_entries
+from sparse_prep_bloqs.states.terms import SparseVector, vector_entries
 from sparse_prep_bloqs.synthesis.planning.finished_plan import SIGN_FIX, Plan
 from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
+from sparse_prep_bloqs.synthesis.tree.tree_method import TreeMethod
 
 from .isometry_stages import unitary_by_isometry
 from .planned_bloq import Preparation, toffolis_of
@@ -34,21 +35,71 @@ _STAGES: dict[type[Plan], Callable[..., list[tuple[str, WiredBloq]]]] = {
 }
 
 
+def _width_for(size: Size) -> Size:
+    return max(ceil_log2(size), 1) if isinstance(size, int) else CeilLog2(size)
+
+
+def _checked_width(bitsize: Size) -> Size:
+    return checked_size("target_bitsize", bitsize, 1)
+
+
 @frozen(repr=False)
 class SparseStatePrepUnitary(Preparation):
-    """A unitary U with U|0> = `prepared_state()`, global phase included.
+    r"""A unitary that takes $|0\rangle$ to a sparse state, global phase included.
 
-    It measures ancillas inside, but acts as the same unitary for every outcome. It has the
-    registers and constructors of Qualtran's `SparseStatePreparationViaRotations`.
+    $$U |0\rangle = \sum_{i < s} a_i |r_i\rangle$$
+
+    The result is `prepared_state()`. It measures ancillas inside, but acts as the same unitary for
+    every outcome, so it has an exact `adjoint()` and a cheap `controlled()`.
+
+    Make one with a `from_*` method. It has the `from_*` methods, the registers and the members of
+    Qualtran's `SparseStatePreparationViaRotations`. The two round their angles differently, so the
+    same `phase_bitsize` does not give the same error.
+
+    Attributes:
+        N: The length of the vector; 2^n unless a constructor was given another.
+        target_bitsize: The width of `target_state`. `attrs.evolve` can widen it, which puts idle
+            qubits in front.
 
     Registers:
         ctrl: Only on the result of `controlled()`.
         target_state: Any state.
         phase_gradient: In Qualtran's `PhaseGradientState`; unchanged.
+
+    References:
+        Rupprecht and Wölk, arXiv:2601.09388.
+
+    >>> import attrs
+    >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+    >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, phase_bitsize=8)
+    >>> wide = attrs.evolve(u, target_bitsize=6).controlled()
+    >>> [(register.name, register.bitsize) for register in wide.signature]
+    [('ctrl', 1), ('target_state', 6), ('phase_gradient', 8)]
     """
 
     _inverse: bool = False
     _has_control: bool = False
+    N: Size = field(kw_only=True)
+    target_bitsize: Size = field(kw_only=True, converter=_checked_width)
+    # The data, where a symbolic size leaves the plan without any.
+    _symbolic_data: SparseState | None = field(default=None, kw_only=True)
+
+    @N.default
+    def _full_length(self) -> Size:
+        return 2 ** getattr(self._plan, "n_qubits", 0)  # `planned` refuses a non-plan only later
+
+    @target_bitsize.default
+    def _least_width(self) -> Size:
+        return getattr(self._plan, "n_qubits", 1)
+
+    def __attrs_post_init__(self) -> None:
+        least = self._plan.n_qubits
+        if not isinstance(least, int) and self._symbolic_data is not None:
+            least = self._symbolic_data.n_qubits
+        if not is_symbolic(least, self.target_bitsize) and self.target_bitsize < least:
+            raise ValueError(
+                f"target_bitsize={self.target_bitsize} is too narrow: the state has {least} qubits"
+            )
 
     @classmethod
     def from_state(
@@ -61,66 +112,252 @@ class SparseStatePrepUnitary(Preparation):
         max_log_block_size: int | None = None,
         gradient_bitsize: int | None = None,
     ) -> "SparseStatePrepUnitary":
-        """As `SparseStatePrep.from_state`, with the methods "tree", "unrestricted" and "malvetti".
+        """Synthesise the circuit.
 
-        U and its adjoint fit `max_qubits`. A control takes up to two qubits more.
+        Args:
+            state: What U makes from |0>.
+            error: The 2-norm distance allowed. With neither this nor `phase_bitsize`, 1e-3.
+            phase_bitsize: The bits per angle; rounding to them is then the only error.
+            method: "tree", "unrestricted", "malvetti", or "auto" for the fewest Toffolis that fit.
+            max_qubits: The most qubits of U and of its adjoint, phase gradient included. A control
+                takes up to two more.
+            max_log_block_size: As in `SparseStatePrep.from_state`.
+            gradient_bitsize: As in `SparseStatePrep.from_state`.
+
+        Returns:
+            The bloq with the fewest Toffolis that meets all of these.
+
+        Raises:
+            ValueError: If nothing fits `max_qubits`. It names the least budget that would do.
+
+        >>> from sparse_prep_bloqs import SparseState, SparseStatePrepUnitary
+        >>> SparseStatePrepUnitary.from_state(SparseState.random(20, 100), error=0.01).error <= 0.01
+        True
         """
         request = Request(state, error, phase_bitsize, max_log_block_size, True, gradient_bitsize)
         return cls(Planner(request, method).plan(max_qubits))
 
     @classmethod
     def from_coefficient_map(
-        cls, N: int, coeff_map: Mapping[int, complex], phase_bitsize: int
+        cls,
+        N: Size,
+        coeff_map: Mapping[int, complex],
+        phase_bitsize: Size,
+        gradient_bitsize: Size | None = None,
     ) -> "SparseStatePrepUnitary":
-        """From the nonzero entries {index: coefficient} of a vector of length N."""
-        size = check_int("N", N, 1)
-        state = SparseState.from_dict(coeff_map, max(ceil_log2(size), 1))
-        if (last := max(state.to_dict())) >= size:
-            raise ValueError(f"index {quote(last)} lies outside a vector of length {size}")
-        return cls.from_state(state, phase_bitsize=phase_bitsize)
+        """From the nonzero entries of a vector, which is normalised here.
+
+        Args:
+            N: The length of the vector.
+            coeff_map: Its entries, as {index: coefficient}.
+            phase_bitsize: The bits per angle.
+            gradient_bitsize: As in `SparseStatePrep.from_state`.
+
+        Returns:
+            The bloq. If a size is a sympy expression, it has the costs of `from_n_coeffs` and no
+            decomposition.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> u.N, u.target_bitsize
+        (12, 4)
+        """
+        size = checked_size("N", N, 1)
+        if isinstance(size, int):
+            state = SparseState.from_dict(coeff_map, _width_for(size))
+            if (last := max(state.to_dict())) >= size:
+                raise ValueError(f"index {quote(last)} lies outside a vector of length {size}")
+        else:
+            last = max((check_int("an index", index, 0) for index in coeff_map), default=0)
+            state = SparseState.from_dict(coeff_map, _width_for(last + 1))
+        return cls._from_vector(size, state, phase_bitsize, gradient_bitsize)
 
     @classmethod
-    def from_sparse_array(cls, coeffs: Any, phase_bitsize: int) -> "SparseStatePrepUnitary":
-        """From all coefficients: a sequence, or a numpy or scipy.sparse vector, of any length."""
+    def from_sparse_array(
+        cls,
+        coeffs: Iterable[complex] | SparseVector,
+        phase_bitsize: Size,
+        gradient_bitsize: Size | None = None,
+    ) -> "SparseStatePrepUnitary":
+        """From a whole vector, which is normalised here.
+
+        Args:
+            coeffs: A sequence, or a numpy or scipy.sparse vector, of any length.
+            phase_bitsize: The bits per angle.
+            gradient_bitsize: As in `SparseStatePrep.from_state`.
+
+        Returns:
+            The bloq, as `from_coefficient_map` makes it.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> SparseStatePrepUnitary.from_sparse_array([0.6, 0, 0, 0, 0.8j], 8).sparse_indices
+        (0, 4)
+        """
         size, indices, values = vector_entries(coeffs, 0.0)
-        state = SparseState.from_arrays(indices, values, max(ceil_log2(size), 1))
-        return cls.from_state(state, phase_bitsize=phase_bitsize)
+        state = SparseState.from_arrays(indices, values, _width_for(size))
+        return cls._from_vector(size, state, phase_bitsize, gradient_bitsize)
+
+    @classmethod
+    def _from_vector(
+        cls, size: Size, state: SparseState, phase_bitsize: Size, gradient_bitsize: Size | None
+    ) -> "SparseStatePrepUnitary":
+        if is_symbolic(size, phase_bitsize, gradient_bitsize):
+            shape = cls.from_n_coeffs(size, state.n_terms, phase_bitsize, gradient_bitsize)
+            return evolve(shape, symbolic_data=state)
+        made = cls.from_state(state, phase_bitsize=phase_bitsize, gradient_bitsize=gradient_bitsize)
+        return evolve(made, N=size)
 
     @classmethod
     def from_n_coeffs(
-        cls, n_coeffs: Size, n_nonzero_coeffs: Size, phase_bitsize: Size
+        cls,
+        n_coeffs: Size,
+        n_nonzero_coeffs: Size,
+        phase_bitsize: Size,
+        gradient_bitsize: Size | None = None,
     ) -> "SparseStatePrepUnitary":
-        """Costs without data: a bound on those of the tree method, with no qubit budget."""
+        """Costs without data, from integers or sympy expressions.
+
+        Args:
+            n_coeffs: The length N of the vector.
+            n_nonzero_coeffs: How many of its entries are not zero.
+            phase_bitsize: The bits per angle.
+            gradient_bitsize: As in `SparseStatePrep.from_state`.
+
+        Returns:
+            A bloq with no decomposition, whose costs bound those of the tree method.
+
+        >>> import sympy
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> n, d, b = sympy.symbols("n d b")
+        >>> SparseStatePrepUnitary.from_n_coeffs(2**n, d, b).target_bitsize
+        n
+        """
         size = checked_size("n_coeffs", n_coeffs, 1)
-        n_qubits = max(ceil_log2(size), 1) if isinstance(size, int) else CeilLog2(size)
-        shape = ShapePlan.checked(
-            "tree", n_qubits, n_nonzero_coeffs, phase_bitsize, False, None, True
-        )
-        return cls(shape)
+        sizes = _width_for(size), n_nonzero_coeffs, phase_bitsize
+        shape = ShapePlan.checked(TreeMethod.name, *sizes, False, None, True, gradient_bitsize)
+        return cls(shape, N=size)
+
+    @property
+    def _state(self) -> SparseState | None:
+        return self._symbolic_data if isinstance(self._plan, ShapePlan) else self._plan.state
+
+    @property
+    def sparse_indices(self) -> tuple[int, ...] | HasLength:
+        """The indices of the nonzero entries; without data, only their number.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> u.sparse_indices
+        (1, 10)
+        """
+        return HasLength(self._n_terms) if self._state is None else tuple(self._state.to_dict())
+
+    @property
+    def nonzero_coeffs(self) -> tuple[complex, ...] | HasLength:
+        """The entries at `sparse_indices`, normalised but not rounded; without data, their number.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> [round(c.real, 6) for c in u.nonzero_coeffs]
+        [0.6, -0.8]
+        """
+        if self._state is None:
+            return HasLength(self._n_terms)
+        return tuple(self._state.to_dict().values())
+
+    @property
+    def _n_terms(self) -> Size:
+        return self._plan.n_terms if isinstance(self._plan, ShapePlan) else self._plan.state.n_terms
+
+    @property
+    def dense_bitsize(self) -> Size:
+        """The qubits that it takes to number the nonzero entries.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> u.dense_bitsize
+        1
+        """
+        return int_if_whole(CeilLog2(self._n_terms))
+
+    def is_symbolic(self) -> bool:
+        """Whether it has costs alone, because it lacks data or has a sympy expression for a size.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> SparseStatePrepUnitary.from_n_coeffs(2**40, 1000, 15).is_symbolic()
+        True
+        """
+        return isinstance(self._plan, ShapePlan) or is_symbolic(self.target_bitsize)
+
+    def prepared_state(self) -> SparseState:
+        """The state that the circuit makes from |0>, rounding included, on all of the target.
+
+        Raises:
+            ValueError: If the bloq was made without data.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> round(u.prepared_state().to_dict()[10].real, 2)
+        -0.8
+        """
+        made = self._data.prepared_state()
+        if self.is_symbolic() or self.target_bitsize == made.n_qubits:
+            return made
+        return SparseState.from_dict(made.to_dict(), self.target_bitsize)
 
     @cached_property
     def signature(self) -> Signature:
         return signature_of(
             control(self._has_control),
-            Register("target_state", QUInt(self._plan.n_qubits)),
+            Register("target_state", QUInt(self.target_bitsize)),
             Register("phase_gradient", QAny(self._plan.gradient_bits)),
         )
+
+    def _has_circuit(self) -> bool:
+        return not self.is_symbolic()
 
     def _stages(self) -> list[tuple[str, WiredBloq]]:
         return _STAGES[type(self._data)](self._data, self._inverse, self._has_control)
 
-    def _wire(self, w: Wiring, **wires: Wire) -> None:
+    def _wire(self, w: Wiring, target_state: Wire, **others: Wire) -> dict[str, Wire]:
+        idle, used = w.cut(target_state, self.target_bitsize - self._plan.n_qubits)
+        wires = {"target_state": used, **others}
         for _, stage in self._stages():
             w.add(stage, **{register.name: wires[register.name] for register in stage.signature})
+        return {"target_state": w.glue(idle, used, QUInt(self.target_bitsize))}
 
-    def _shape_cost(self, plan: ShapePlan) -> ShapeCost:
-        return ShapeCost(plan, self._inverse, self._has_control)
+    def _stand_in(self) -> Bloq | None:
+        if isinstance(self._plan, ShapePlan):
+            return ShapeCost(self._shape, self._inverse, self._has_control)
+        if is_symbolic(self.target_bitsize):
+            return evolve(self, target_bitsize=self._plan.n_qubits)
+        return None
+
+    @property
+    def _shape(self) -> ShapePlan:
+        """Bounds grow with the width, so those at `target_bitsize` hold whatever N is."""
+        assert isinstance(self._plan, ShapePlan)
+        return evolve(self._plan, n_qubits=self.target_bitsize)
+
+    def _ancillas(self) -> Size:
+        if not isinstance(self._plan, ShapePlan) and (narrow := self._stand_in()) is not None:
+            return narrow._ancillas()
+        return Preparation._ancillas(self)
 
     def breakdown(self) -> dict[str, Size]:
-        """The Toffolis of each stage. They sum to the total."""
+        """Where the Toffolis go, for U or for whichever adjoint or controlled form this is.
+
+        Returns:
+            The Toffolis of each stage, by its name. They sum to the total.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> "dense state" in u.adjoint().breakdown()
+        True
+        """
         if isinstance(self._plan, ShapePlan):
-            stages = dict(self._plan.stages)
-            more = toffolis_of(self) - sum(stages.values())
+            stages = dict(self._shape.stages)
+            more = self._shape.toffolis(self._has_control, self._inverse) - sum(stages.values())
             return stages | ({"control and adjoint": more} if more != 0 else {})
         stages = {name: 0 for name, _ in self._plan.stages}
         for name, stage in self._stages():
@@ -133,6 +370,13 @@ class SparseStatePrepUnitary(Preparation):
         return stages
 
     def adjoint(self) -> "SparseStatePrepUnitary":
+        """The exact inverse, with a circuit of its own.
+
+        >>> from sparse_prep_bloqs import SparseStatePrepUnitary
+        >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
+        >>> print(u.adjoint())
+        SparseStatePrepUnitary†
+        """
         return evolve(self, inverse=not self._inverse)
 
     def _with_control(self) -> "SparseStatePrepUnitary":

@@ -4,18 +4,19 @@ from functools import cached_property
 
 from attrs import evolve, frozen
 from qualtran import Bloq, QAny, Register, Signature
+from qualtran.bloqs.basic_gates import MeasureX, TwoBitCSwap
 
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import AtomicBloq, GateTotals, WiredBloq
-from sparse_prep_bloqs.bloqs.framework.wiring import CCX
+from sparse_prep_bloqs.bloqs.framework.wiring import CCX, CX
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
 
 
 @frozen
 class ShapeCost(AtomicBloq):
-    """Toffolis and qubits without a circuit.
+    """Bounds on the gates and qubits, without a circuit.
 
-    Qualtran's generic `Adjoint` and `Controlled` cost a bloq by its callees. With bare Toffolis as
+    Qualtran's generic `Adjoint` and `Controlled` cost a bloq by its callees. With bare gates as
     the callees, they would lose the qubit count and never notice a missing adjoint.
     """
 
@@ -28,8 +29,17 @@ class ShapeCost(AtomicBloq):
         qubits = self.plan.qubits + int(self.has_control)
         return signature_of(control(self.has_control), Register("qubits", QAny(qubits)))
 
+    def _has_circuit(self) -> bool:
+        return False
+
     def _gate_totals(self) -> GateTotals:
-        return [(CCX, self.plan.toffolis(self.has_control, self.inverse))]
+        bound = self.plan.gates(self.has_control, self.inverse)
+        return [
+            (CCX, bound.toffolis - bound.cswaps),
+            (TwoBitCSwap(), bound.cswaps),
+            (MeasureX(), bound.measurements),
+            (CX, bound.cliffords),
+        ]
 
     def adjoint(self) -> Bloq:
         if not self.plan.unitary:

@@ -1,17 +1,39 @@
 """`simulate`: run a preparation's decomposition on a sparse state, with random outcomes."""
 
 import itertools
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from qualtran import Bloq
+from qualtran.bloqs.basic_gates import (
+    CNOT,
+    CZ,
+    Hadamard,
+    MeasureX,
+    SGate,
+    Toffoli,
+    TwoBitCSwap,
+    TwoBitSwap,
+    XGate,
+    ZGate,
+)
+from qualtran.bloqs.bookkeeping import Allocate, Free
+from qualtran.bloqs.mcmt import And
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs.bloqs.interop.walker import Values, Walker, check_runnable
+from sparse_prep_bloqs.bloqs.dense.gradient_adder import AddToGradient
+from sparse_prep_bloqs.bloqs.framework.measurements import (
+    Concatenate,
+    Forget,
+    MeasureAllX,
+    PhaseIfOdd,
+)
+from sparse_prep_bloqs.bloqs.interop.walker import Values, Walker, check_runnable, runs
 from sparse_prep_bloqs.states.access import state_of
 from sparse_prep_bloqs.states.state import SparseState
+
+Qubits = Sequence[int]
 
 _NOISE = 1e-14
 _NORM_TOLERANCE = 1e-9
@@ -60,40 +82,44 @@ class _Simulator(Walker):
         self.amplitudes, self.negated = totals[kept], 0
         self.everywhere = (1 << len(self.amplitudes)) - 1
 
-    def where(self, qubits: list[int]) -> int:
+    def where(self, qubits: Qubits) -> int:
         terms = self.everywhere
         for qubit in qubits:
             terms &= self.columns[qubit]
         return terms
 
-    def on_XGate(self, bloq: Any, q: Any) -> None:
+    @runs(XGate)
+    def x(self, bloq: XGate, q: Qubits) -> None:
         self.columns[q[0]] ^= self.everywhere
 
-    def on_CNOT(self, bloq: Any, ctrl: Any, target: Any) -> None:
+    @runs(CNOT, Toffoli)
+    def controlled_x(self, bloq: Bloq, ctrl: Qubits, target: Qubits) -> None:
         self.columns[target[0]] ^= self.where(ctrl)
 
-    on_Toffoli = on_CNOT
-
-    def on_ZGate(self, bloq: Any, q: Any) -> None:
+    @runs(ZGate)
+    def z(self, bloq: ZGate, q: Qubits) -> None:
         self.negated ^= self.where(q)
 
-    def on_CZ(self, bloq: Any, q1: Any, q2: Any) -> None:
-        self.negated ^= self.where(q1 + q2)
+    @runs(CZ)
+    def cz(self, bloq: CZ, q1: Qubits, q2: Qubits) -> None:
+        self.negated ^= self.where([*q1, *q2])
 
-    def on_SGate(self, bloq: Any, q: Any) -> None:
+    @runs(SGate)
+    def s(self, bloq: SGate, q: Qubits) -> None:
         self.amplitudes[self.table([self.where(q)])[:, 0] == 1] *= -1j if bloq.is_adjoint else 1j
 
-    def on_Hadamard(self, bloq: Any, q: Any) -> None:
+    @runs(Hadamard)
+    def hadamard(self, bloq: Hadamard, q: Qubits) -> None:
         self.mix(q[0])
 
-    def on_TwoBitCSwap(self, bloq: Any, x: Any, y: Any, ctrl: Any = ()) -> None:
+    @runs(TwoBitCSwap, TwoBitSwap)
+    def swap(self, bloq: Bloq, x: Qubits, y: Qubits, ctrl: Qubits = ()) -> None:
         differing = (self.columns[x[0]] ^ self.columns[y[0]]) & self.where(ctrl)
         self.columns[x[0]] ^= differing
         self.columns[y[0]] ^= differing
 
-    on_TwoBitSwap = on_TwoBitCSwap
-
-    def on_And(self, bloq: Any, ctrl: Any, target: Any = None) -> Values:
+    @runs(And)
+    def and_gate(self, bloq: And, ctrl: Qubits, target: Qubits = ()) -> Values:
         both = self.everywhere
         for qubit, value in zip(ctrl, (bloq.cv1, bloq.cv2), strict=True):
             both &= self.columns[qubit] if value else ~self.columns[qubit]
@@ -102,41 +128,51 @@ class _Simulator(Walker):
             self.columns[target[0]] = both
         elif self.columns.pop(target[0]) != both:
             raise RuntimeError("the circuit uncomputes an And whose inputs have changed")
-        return {"target": target}
+        return {"target": list(target)}
 
-    def on_Allocate(self, bloq: Any) -> Values:
+    @runs(Allocate)
+    def allocate_register(self, bloq: Allocate) -> Values:
         return {"reg": self.allocate(bloq.dtype.num_qubits)}
 
-    def on_Free(self, bloq: Any, reg: Any) -> None:
+    @runs(Free)
+    def free(self, bloq: Free, reg: Qubits) -> None:
         for qubit in reg:
             if self.columns.pop(qubit):
                 raise RuntimeError("the circuit frees a qubit that is not |0>")
 
-    def on_MeasureX(self, bloq: Any, q: Any) -> Values:
+    @runs(MeasureX)
+    def measure_one(self, bloq: MeasureX, q: Qubits) -> Values:
         # Both outcomes are equally likely if the qubit is a function of the others. If it is not,
         # terms interfere and the final norm shows it.
         outcome = int(self._rng.integers(2))
         self.negated ^= self.columns.pop(q[0]) * outcome
         return {"c": [outcome]}
 
-    def on_MeasureAllX(self, bloq: Any, qubits: Any) -> Values:
+    @runs(MeasureAllX)
+    def measure_all(self, bloq: MeasureAllX, qubits: Qubits) -> Values:
         record = 0
         for qubit in qubits:
-            record = record << 1 | self.on_MeasureX(bloq, [qubit])["c"][0]
+            record = record << 1 | self.measure_one(bloq, [qubit])["c"][0]
         return {"outcomes": [record]}
 
-    def on_Concatenate(self, bloq: Any, **parts: Any) -> Values:
+    @runs(Concatenate)
+    def concatenate(self, bloq: Concatenate, **parts: list[int]) -> Values:
         made = bloq.on_classical_vals(**{name: part[0] for name, part in parts.items()})
         return {name: [record] for name, record in made.items()}
 
-    def on_Forget(self, bloq: Any, outcomes: Any) -> None:
+    @runs(Forget)
+    def forget(self, bloq: Forget, outcomes: list[int]) -> None:
         """Nothing reads these outcomes any more."""
 
-    def on_PhaseIfOdd(self, bloq: Any, qubits: Any, outcomes: Any) -> None:
+    @runs(PhaseIfOdd)
+    def phase_if_odd(self, bloq: PhaseIfOdd, qubits: Qubits, outcomes: list[int]) -> None:
         if (outcomes[0] & bloq.mask).bit_count() % 2:
             self.negated ^= self.where(qubits)
 
-    def on_AddToGradient(self, bloq: Any, angle: Any, phase_gradient: Any, sign: Any = ()) -> None:
+    @runs(AddToGradient)
+    def kick_back(
+        self, bloq: AddToGradient, angle: Qubits, phase_gradient: Qubits, sign: Qubits = ()
+    ) -> None:
         digits = self.table(self.columns[qubit] for qubit in angle)
         turns = digits @ 2.0 ** (np.arange(len(angle))[::-1] - bloq.adder_bits)
         subtracting = self.where(sign) if bloq.mode != "add" else 0
@@ -144,14 +180,27 @@ class _Simulator(Walker):
 
 
 def simulate(prep: Bloq, seed: int = 0, *, max_gates: int = 10_000_000) -> SparseState:
-    """The state that a preparation makes from |0>, found by running its gates.
+    r"""The state that a preparation makes from $|0\rangle$, found by running its gates.
 
-    Measurement outcomes are drawn from `seed`. An addition into the phase gradient is taken as the
-    phase that it kicks back; every other gate is applied as it stands. For `SparseStatePrep` the
-    result may differ from `prepared_state()` by a global phase.
+    An addition into the phase gradient is taken as the phase that it kicks back; every other gate
+    is applied as it stands. For `SparseStatePrep` the result may differ from `prepared_state()` by
+    a global phase.
+
+    Args:
+        prep: A bloq with the register `target_state` and no other, except for `phase_gradient`.
+        seed: It draws the measurement outcomes.
+        max_gates: The largest circuit to run.
+
+    Returns:
+        The state of `target_state` at the end.
 
     Raises:
         ValueError: If the circuit has more than `max_gates` gates.
+
+    >>> from sparse_prep_bloqs import SparseState, SparseStatePrep, simulate
+    >>> prep = SparseStatePrep.from_state(SparseState.from_dict({"0011": 0.8, "1100": -0.6}))
+    >>> {row: round(abs(a), 2) for row, a in sorted(simulate(prep, seed=1).to_dict().items())}
+    {3: 0.8, 12: 0.6}
     """
     check_runnable(prep, max_gates, "simulate")
     names = {register.name for register in prep.signature}

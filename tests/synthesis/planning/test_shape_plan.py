@@ -1,8 +1,12 @@
+import bartiq
 import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qualtran import Adjoint, Controlled, CtrlSpec, DecomposeTypeError
+from qualtran.qref_interop import bloq_to_qref
+from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.surface_code import AlgorithmSummary, BeverlandEtAlRotationCost, beverland_et_al_model
 
 from sparse_prep_bloqs import SparseState, SparseStatePrep, SparseStatePrepUnitary, published_costs
 from tests.support.checks import qubits, toffolis
@@ -11,6 +15,28 @@ from tests.support.states import METHODS, small_states
 N, S, B = sympy.symbols("n s b", positive=True, integer=True)
 R = sympy.Symbol("r", nonnegative=True, integer=True)
 SYMBOLS = N, S, B, R
+
+
+def costs_in_every_model(bloq):
+    summary, legacy = AlgorithmSummary.from_bloq(bloq), bloq.t_complexity()
+    gates = summary.n_logical_gates
+    return {
+        "qubits": summary.n_algo_qubits,
+        "Cliffords": gates.clifford,
+        "legacy T": legacy.t,
+        "legacy Cliffords": legacy.clifford,
+        "Beverland steps": beverland_et_al_model.minimum_time_steps(
+            error_budget=0.01, alg=summary, rotation_model=BeverlandEtAlRotationCost
+        ),
+        **gates.total_beverland_count(),
+        **gates.total_t_and_ccz_count(),
+    }
+
+
+def assert_bounds(bound, real):
+    most = costs_in_every_model(bound)
+    assert {k: (v, most[k]) for k, v in costs_in_every_model(real).items() if v > most[k]} == {}
+    assert most["Tof"] >= get_cost_value(bound, QECGatesCost()).cswap
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -32,7 +58,7 @@ def test_substituting_gives_the_integer_cost(method, real):
         assert sum(plain.breakdown().values()) == toffolis(plain)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     small_states(max_qubits=14, max_terms=600) | small_states(max_qubits=7, max_terms=9),
     st.sampled_from(METHODS[:4]),
@@ -43,8 +69,7 @@ def test_the_shape_bounds_its_states(state, method, b, r):
     prep = SparseStatePrep.from_state(state, phase_bitsize=b, method=method, max_log_block_size=r)
     bound = SparseStatePrep.from_shape(state.n_qubits, state.n_terms, b, method, state.is_real, r)
     assert not bound.is_estimate
-    assert toffolis(prep) <= toffolis(bound)
-    assert qubits(prep) <= qubits(bound)
+    assert_bounds(bound, prep)
 
 
 @given(small_states(max_qubits=14, max_terms=600), st.integers(2, 12))
@@ -52,8 +77,7 @@ def test_from_n_coeffs_bounds_the_unitary_and_its_variants(state, b):
     unitary = SparseStatePrepUnitary.from_state(state, phase_bitsize=b, method="tree")
     bound = SparseStatePrepUnitary.from_n_coeffs(2**state.n_qubits, state.n_terms, b)
     for variant in (lambda u: u, lambda u: u.adjoint(), lambda u: u.adjoint().controlled()):
-        assert toffolis(variant(unitary)) <= toffolis(variant(bound))
-        assert qubits(variant(unitary)) <= qubits(variant(bound))
+        assert_bounds(variant(bound), variant(unitary))
         assert sum(variant(bound).breakdown().values()) == toffolis(variant(bound))
 
 
@@ -116,3 +140,14 @@ def test_a_symbolic_cost_prints_and_evaluates():
     cost = published_costs(N, S, B)["malvetti"].isometry_toffolis
     assert r"\lceil \log_2" in sympy.latex(cost)
     assert sympy.lambdify(S, cost)(1024) == 9 * 1024
+    assert sympy.simplify(cost.subs(S, 2**N)) == 2**N * (N - 1)
+    assert cost.subs(S, 2 ** (N / 2)).subs(N, 5) == 2 ** sympy.Rational(5, 2) * 2
+
+
+def test_bartiq_evaluates_the_costs():
+    routine = bartiq.compile_routine(bloq_to_qref(SparseStatePrep.from_shape(N, S, B))).routine
+    for s in (1000, 1024, 1025):
+        evaluated = bartiq.evaluate(routine, {"n": 40, "s": s, "b": 15}).routine
+        assert (
+            evaluated.resources["t"].value == SparseStatePrep.from_shape(40, s, 15).t_complexity().t
+        )

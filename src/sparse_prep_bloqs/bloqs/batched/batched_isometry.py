@@ -241,7 +241,11 @@ class BatchSequence(Isometry):
 
 
 class BatchedIsometry(BatchSequence):
-    """|f(i)>|0...0> -> |row i>, a batch of rows at a time. Make one with `from_state`.
+    r"""Take short addresses to rows, a batch of rows at a time. Make one with `from_state`.
+
+    $$|f(i)\rangle |0 \ldots 0\rangle \mapsto |r_i\rangle$$
+
+    Row $r_i$ is the i-th basis state of a `SparseState`, and $f(i)$ is `addresses[i]`.
 
     Unrestricted (Algorithm 1), it permutes all basis states. Restricted (Algorithm 3), it visits
     every row, so that `SparseStatePrep` can pay signs on the way; its extra qubit is then clean
@@ -252,26 +256,73 @@ class BatchedIsometry(BatchSequence):
 
     References:
         Rupprecht and Wölk, arXiv:2601.09388, Algorithms 1 and 3.
+
+    >>> from sparse_prep_bloqs import BatchedIsometry, SparseState
+    >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+    >>> isometry = BatchedIsometry.from_state(state)
+    >>> start = int(isometry.addresses[1]) << (4 - isometry.address_bitsize)
+    >>> f"{isometry.call_classically(target_state=start)[0]:04b}"
+    '1100'
     """
 
     @classmethod
     def from_state(cls, state: SparseState, restricted: bool = False) -> Self:
+        """Synthesise the isometry.
+
+        Args:
+            state: Its basis states are the rows; the amplitudes are not used.
+            restricted: Whether to use Algorithm 3 in place of Algorithm 1.
+
+        Returns:
+            The bloq. It chooses the `addresses` itself.
+
+        >>> from sparse_prep_bloqs import BatchedIsometry, SparseState
+        >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+        >>> isometry = BatchedIsometry.from_state(state, restricted=True)
+        >>> print(repr(isometry))
+        BatchedIsometry(3 rows on 4 qubits)
+        """
         check_state(state)
         clearing = Clearing.RESTRICTED if restricted else Clearing.UNRESTRICTED
         return cls(plan_batched(clearing, rows_of(state), state.n_qubits))
 
 
 class MalvettiIsometry(BatchSequence):
-    """|f(i)>|0...0> -> |row i>, with one multi-controlled X a row. Make one with `from_state`.
+    r"""Take short addresses to rows, by one multi-controlled X each. Make one with `from_state`.
+
+    $$|f(i)\rangle |0 \ldots 0\rangle \mapsto |r_i\rangle$$
+
+    Row $r_i$ is the i-th basis state of a `SparseState`, and $f(i)$ is `addresses[i]`.
 
     Registers:
         target_state: The address in the first `address_bitsize` qubits on entry; the row on exit.
 
     References:
         Malvetti et al., as described in Section 2 of arXiv:2601.09388.
+
+    >>> from sparse_prep_bloqs import MalvettiIsometry, SparseState
+    >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+    >>> isometry = MalvettiIsometry.from_state(state)
+    >>> start = int(isometry.addresses[1]) << (4 - isometry.address_bitsize)
+    >>> f"{isometry.call_classically(target_state=start)[0]:04b}"
+    '1100'
     """
 
     @classmethod
     def from_state(cls, state: SparseState) -> Self:
+        """Synthesise the isometry.
+
+        Args:
+            state: Its basis states are the rows; the amplitudes are not used.
+
+        Returns:
+            The bloq. It chooses the `addresses` itself.
+
+        >>> from sparse_prep_bloqs import MalvettiIsometry, SparseState
+        >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+        >>> isometry = MalvettiIsometry.from_state(state)
+        >>> print(repr(isometry))
+        MalvettiIsometry(3 rows on 4 qubits)
+        """
         check_state(state)
         return cls(plan_batched(Clearing.ROW_BY_ROW, rows_of(state), state.n_qubits))

@@ -28,19 +28,26 @@ from .sign_fix import fix_signs
 
 @frozen(repr=False)
 class DenseStatePrep(WiredBloq):
-    """Prepare sum_a c_a |a> from all its amplitudes. Make one with `from_amplitudes`.
+    r"""Prepare a state from all its amplitudes. Make one with `from_amplitudes`.
+
+    $$|0\rangle \mapsto \sum_a c_a |a\rangle$$
 
     Each qubit is turned by an angle that is looked up from the qubits before it. The angle and junk
     registers are measured in the X basis, and one `SignFix` settles all their signs. A real vector
     needs no level for phases.
 
     Registers:
-        target_state: Allocated here.
+        target_state [right]: The state.
         phase_gradient: In Qualtran's `PhaseGradientState`; unchanged.
         outcomes: Only within `SparseStatePrep`, which pays the signs later.
 
     References:
         Rupprecht and Wölk, arXiv:2601.09388, Section 4.
+
+    >>> from sparse_prep_bloqs import DenseStatePrep
+    >>> dense = DenseStatePrep.from_amplitudes([3, 0, -4], phase_bitsize=10)
+    >>> dense
+    DenseStatePrep(2 qubits, phase_bitsize=10)
     """
 
     _plan: DensePlan = field(validator=planned(DensePlan))
@@ -58,7 +65,23 @@ class DenseStatePrep(WiredBloq):
         max_qubits: int | None = None,
         max_log_block_size: int | None = None,
     ) -> "DenseStatePrep":
-        """From two amplitudes or more, normalised here. Options as in `SparseStatePrep`."""
+        """Synthesise the circuit.
+
+        Args:
+            amplitudes: Two numbers or more. They are normalised, and padded to a power of two.
+            error: The 2-norm distance allowed. With neither this nor `phase_bitsize`, 1e-3.
+            phase_bitsize: The bits per angle.
+            max_qubits: The most qubits at any time, phase gradient included.
+            max_log_block_size: As in `SparseStatePrep.from_state`.
+
+        Returns:
+            The bloq with the fewest Toffolis that meets all of these.
+
+        >>> from sparse_prep_bloqs import DenseStatePrep
+        >>> dense = DenseStatePrep.from_amplitudes([3, 0, -4], phase_bitsize=10)
+        >>> dense.signature.get_right("target_state").bitsize
+        2
+        """
         plan, signs, fix_block_bits = plan_dense(
             amplitudes, error, phase_bitsize, max_qubits, max_log_block_size
         )
@@ -66,10 +89,23 @@ class DenseStatePrep(WiredBloq):
 
     @property
     def phase_bitsize(self) -> int:
+        """The bits per angle, and the width of `phase_gradient`.
+
+        >>> from sparse_prep_bloqs import DenseStatePrep
+        >>> dense = DenseStatePrep.from_amplitudes([3, 0, -4], phase_bitsize=10)
+        >>> dense.phase_bitsize
+        10
+        """
         return self._plan.phase_bits
 
     def prepared_amplitudes(self) -> Array:
-        """The 2^l amplitudes that the circuit makes, rounding included."""
+        """The 2^l amplitudes that the circuit makes, rounding included.
+
+        >>> from sparse_prep_bloqs import DenseStatePrep
+        >>> dense = DenseStatePrep.from_amplitudes([3, 0, -4], phase_bitsize=10)
+        >>> (dense.prepared_amplitudes().round(2) + 0).tolist()
+        [0.6, 0.0, -0.8, 0.0]
+        """
         return self._plan.amplitudes()
 
     @cached_property

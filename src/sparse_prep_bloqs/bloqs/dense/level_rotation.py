@@ -16,7 +16,7 @@ from sparse_prep_bloqs.bloqs.framework.registers import (
     wire_per_qubit,
 )
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import Label, WiredBloq, dagger
-from sparse_prep_bloqs.bloqs.framework.wiring import Ports, Wire, Wires, Wiring
+from sparse_prep_bloqs.bloqs.framework.wiring import Ports, Wire, Wires, Wiring, shared
 from sparse_prep_bloqs.bloqs.tables.qroam import Lookup
 from sparse_prep_bloqs.synthesis.dense.levels import Level
 
@@ -89,7 +89,9 @@ class Rotation(WiredBloq):
         level = self.level
         backwards = self.inverse != (level.kind == "centred")
         mode = "signed" if qubit else "subtract" if backwards else "add"
-        adder = AddToGradient(level.table.shape.width, level.adder_bits, self.gradient_bits, mode)
+        adder = shared(
+            AddToGradient, level.table.shape.width, level.adder_bits, self.gradient_bits, mode
+        )
         before, after = (S_INVERSE, S) if backwards else (S, S_INVERSE)
         for gate in (before, H) if qubit else ():
             w.add(gate, q=qubit)

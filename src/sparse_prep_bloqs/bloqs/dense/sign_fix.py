@@ -26,11 +26,19 @@ from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts
 
 @frozen(repr=False)
 class SignFix(WiredBloq):
-    """|a> -> (-1)^parity(outcomes & masks[a]) |a>. Make one with `from_masks`.
+    r"""Undo the signs that measuring a register in the X basis left. Make one with `from_masks`.
+
+    $$|a\rangle \mapsto (-1)^{m \cdot w_a} |a\rangle$$
+
+    The register held $w_a$, or `masks[a]`, at address $a$, and $m$ are the outcomes.
 
     It computes all products of the low r address bits and iterates over the others. Any signs on
     the 2^r addresses of a group are then CZs from the group's flag. That takes
-    2^(l-r) + 2^r - r - 3 Toffolis; r = 1 is the lookup version.
+    2^(l-r) + 2^r - r - 3 Toffolis on l address bits; r = 1 is what the paper calls the lookup
+    version.
+
+    Attributes:
+        log_block_size: r.
 
     Registers:
         address: Unchanged.
@@ -38,6 +46,12 @@ class SignFix(WiredBloq):
 
     References:
         Rupprecht and Wölk, arXiv:2601.09388, Section 4.
+
+    >>> from qualtran.resource_counting import QECGatesCost, get_cost_value
+    >>> from sparse_prep_bloqs import SignFix
+    >>> fix = SignFix.from_masks(range(256), n_outcomes=8, log_block_size=4)
+    >>> get_cost_value(fix, QECGatesCost()).and_bloq
+    25
     """
 
     _signs: GivenSigns | OwedSigns = field(validator=planned(GivenSigns, OwedSigns))
@@ -55,6 +69,13 @@ class SignFix(WiredBloq):
                 Addresses past the last get no sign.
             n_outcomes: The number of classical bits, as Qualtran's `MeasureX` gives them.
             log_block_size: r; capped at the width of the address less one.
+
+        Returns:
+            The bloq, on an address just wide enough to number the masks.
+
+        >>> from sparse_prep_bloqs import SignFix
+        >>> SignFix.from_masks([0b00, 0b11, 0b01], n_outcomes=2)
+        SignFix(4 addresses, log_block_size=1)
         """
         n_outcomes = check_int("n_outcomes", n_outcomes, 1)
         words = tuple(check_int("a mask", mask, 0, (1 << n_outcomes) - 1) for mask in masks)

@@ -37,11 +37,26 @@ class Isometry(WiredBloq):
 
     @property
     def addresses(self) -> Array:
-        """The paper's f: the isometry takes |addresses[i]>|0...0> to row i."""
+        """The paper's f: the isometry takes |addresses[i]>|0...0> to row i.
+
+        >>> from sparse_prep_bloqs import SparseState, TreeIsometry
+        >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+        >>> isometry = TreeIsometry.from_state(state)
+        >>> len(set(isometry.addresses))
+        3
+        """
         return self._plan.addresses
 
     @property
     def address_bitsize(self) -> int:
+        """The width of an address: ceil(log2(s)) for s rows.
+
+        >>> from sparse_prep_bloqs import SparseState, TreeIsometry
+        >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+        >>> isometry = TreeIsometry.from_state(state)
+        >>> isometry.address_bitsize
+        2
+        """
         return self._plan.address_bits
 
     @cached_property

@@ -1,17 +1,19 @@
 """The back end of `Wiring` that only counts."""
 
 import math
-from collections import Counter
 
 from qualtran import Bloq, Register, Side, Signature
-from qualtran.bloqs.basic_gates import CNOT, CZ, XGate
-from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Partition, Split
+from qualtran.bloqs.basic_gates import CNOT, CZ, Hadamard, SGate, XGate, ZGate
+from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Split
 from qualtran.bloqs.mcmt import And
 from qualtran.resource_counting import QubitCount, get_cost_value
 
+from .registers import Cut
 from .wiring import Connected, Ports, Wire, Wiring
 
-_WITHOUT_ANCILLAS = frozenset({Allocate, Cast, Free, Split, Join, Partition, And, CNOT, CZ, XGate})
+_WITHOUT_ANCILLAS = frozenset(
+    {Allocate, Cast, Free, Split, Join, Cut, And, CNOT, CZ, XGate, ZGate, Hadamard, SGate}
+)
 
 
 def blank_wires(register: Register) -> Wire | list[Wire]:
@@ -21,25 +23,45 @@ def blank_wires(register: Register) -> Wire | list[Wire]:
     return [Wire(register.dtype) for _ in range(math.prod(register.shape))]
 
 
-class Tally(Wiring):
-    """Counts the bloqs applied and, if asked, the most qubits alive, without classical bits."""
+class _Callee:
+    """What a tally keeps of one bloq.
 
-    def __init__(self, signature: Signature, count_qubits: bool) -> None:
-        self.counts: Counter[Bloq] = Counter()
-        self.peak = self._alive = sum(r.total_qubits() for r in signature.lefts())
-        self._count_qubits = count_qubits
+    Attributes:
+        beside: The most qubits that were alive outside its registers when it was applied.
+    """
+
+    def __init__(self, signature: Signature) -> None:
+        self.count = self.beside = 0
+        self.taken = sum(r.total_qubits() for r in signature.lefts())
+        self.given = sum(r.total_qubits() for r in signature.rights())
+        self.new_registers = [r for r in signature if r.side is Side.RIGHT]
+
+
+class Tally(Wiring):
+    """Counts the bloqs applied, and follows how many qubits are alive."""
+
+    def __init__(self, signature: Signature) -> None:
+        self._callees: dict[Bloq, _Callee] = {}
+        self._at_start = self._alive = sum(r.total_qubits() for r in signature.lefts())
 
     def _apply(self, bloq: Bloq, wires: Ports) -> Ports:
-        self.counts[bloq] += 1
-        signature = bloq.signature
-        if self._count_qubits:
-            self._alive -= sum(r.total_qubits() for r in signature.lefts())
-            self.peak = max(self.peak, self._alive + _qubits_of(bloq))
-            self._alive += sum(r.total_qubits() for r in signature.rights())
-        return {r.name: blank_wires(r) for r in signature if r.side is Side.RIGHT}
+        if (callee := self._callees.get(bloq)) is None:
+            callee = self._callees[bloq] = _Callee(bloq.signature)
+        callee.count += 1
+        callee.beside = max(callee.beside, self._alive - callee.taken)
+        self._alive += callee.given - callee.taken
+        return {r.name: blank_wires(r) for r in callee.new_registers}
 
     def add_controlled(self, bloq: Bloq, flag: Wire, /, **wires: Connected) -> None:
         self._apply(bloq.controlled(), {})
+
+    def counts(self) -> dict[Bloq, int]:
+        return {bloq: callee.count for bloq, callee in self._callees.items()}
+
+    def peak(self) -> int:
+        """The most qubits at any time, those inside the callees included. Records count none."""
+        during = (callee.beside + _qubits_of(bloq) for bloq, callee in self._callees.items())
+        return max(during, default=self._at_start)
 
 
 def _qubits_of(bloq: Bloq) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
+import cirq
 from attrs import Attribute, frozen
 from qualtran import (
     AddControlledT,
@@ -17,6 +18,7 @@ from qualtran import (
     SoquetT,
 )
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
+from qualtran.cirq_interop import CirqQuregT
 from qualtran.drawing import Circle, Text, WireSymbol, directional_text_box
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.symbolics import SymbolicInt
@@ -86,7 +88,11 @@ class WiredBloq(ShortRepr, Bloq):
 
     def _ancillas(self) -> SymbolicInt:
         """The most qubits held beyond those of the signature."""
-        return self._tally(count_qubits=True).peak - self.signature.n_qubits()
+        return self._tally.peak() - self.signature.n_qubits()
+
+    def _has_circuit(self) -> bool:
+        """False for a bloq that is known only by its sizes."""
+        return True
 
     def _with_control(self) -> "WiredBloq":
         """This bloq with a first register `ctrl`; itself if it has one."""
@@ -120,8 +126,9 @@ class WiredBloq(ShortRepr, Bloq):
         w.fit(self, list(self.signature.rights()), wires)
         return wires
 
-    def _tally(self, count_qubits: bool = False) -> Tally:
-        tally = Tally(self.signature, count_qubits)
+    @cached_property
+    def _tally(self) -> Tally:
+        tally = Tally(self.signature)
         self._lay_out(tally, {r.name: blank_wires(r) for r in self.signature.lefts()})
         return tally
 
@@ -131,13 +138,26 @@ class WiredBloq(ShortRepr, Bloq):
         return {r.name: soquets_of(r, wires[r.name]) for r in self.signature.rights()}
 
     def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, SymbolicInt]:
-        return {AllGates(self): 1} if self._is_large() else dict(self._tally().counts)
+        return {AllGates(self): 1} if self._is_large() else self._tally.counts()
 
     def my_static_costs(self, cost_key: CostKey) -> SymbolicInt:
         # Qualtran's own count would decompose, and take classical bits for qubits.
         if isinstance(cost_key, QubitCount):
             return self.signature.n_qubits() + self._ancillas()
         return NotImplemented
+
+    def decompose_bloq(self) -> CompositeBloq:
+        if not self._has_circuit():
+            raise DecomposeTypeError(f"{self} has only a shape, and so no circuit")
+        return _with_cirq_support(Bloq.decompose_bloq(self))
+
+    def as_cirq_op(
+        self, qubit_manager: cirq.QubitManager, **cirq_quregs: CirqQuregT
+    ) -> tuple[cirq.Operation | None, dict[str, CirqQuregT]]:
+        """The whole circuit as one operation, since Qualtran's cirq has no classical wires."""
+        from sparse_prep_bloqs.bloqs.interop.cirq_backend import as_operation  # it imports us
+
+        return as_operation(self, qubit_manager, cirq_quregs)
 
     def _refusal(self, what: str) -> NotImplementedError:
         return NotImplementedError(
@@ -216,6 +236,25 @@ class AtomicBloq(WiredBloq):
 
     def _ancillas(self) -> int:
         return 0
+
+
+class _MeasuringDecomposition(CompositeBloq):
+    """A decomposition with classical wires inside, which Qualtran itself cannot take to cirq."""
+
+    def to_cirq_circuit_and_quregs(
+        self, qubit_manager: cirq.QubitManager | None = None, **cirq_quregs: CirqQuregT
+    ) -> tuple[cirq.FrozenCircuit, dict[str, CirqQuregT]]:
+        from sparse_prep_bloqs.bloqs.interop.cirq_backend import as_circuit  # it imports us
+
+        return as_circuit(self, qubit_manager or cirq.SimpleQubitManager(), cirq_quregs)
+
+
+def _with_cirq_support(composite: CompositeBloq) -> CompositeBloq:
+    if not any(connection.left.reg.dtype.num_cbits for connection in composite.connections):
+        return composite
+    return _MeasuringDecomposition(
+        composite.connections, composite.signature, composite.bloq_instances
+    )
 
 
 def planned(*plan_types: type) -> Callable[[Bloq, Attribute, object], None]:

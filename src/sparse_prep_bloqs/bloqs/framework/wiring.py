@@ -133,11 +133,11 @@ class Wiring(abc.ABC):
             qubit.soquet = fresh.soquet
 
     def cut(self, wire: Wire, n_high: int) -> tuple[Wire | None, Wire | None]:
-        """The first `n_high` qubits, as a number, and the others. A part of none is None."""
+        """The first `n_high` qubits and the others, each as a number, or None if there are none."""
         n_low = wire.dtype.num_qubits - n_high
         if n_high == 0 or n_low == 0:
             return (wire, None) if n_high else (None, wire)
-        parts = self.add(Cut.of(wire.dtype, QUInt(n_high), QAny(n_low)), x=wire)
+        parts = self.add(Cut.of(wire.dtype, QUInt(n_high), QUInt(n_low)), x=wire)
         return parts["high"], parts["low"]
 
     def glue(self, high: Wire | None, low: Wire | None, dtype: QDType | None = None) -> Wire:

@@ -1,8 +1,9 @@
 """Walk a bloq's Qualtran decomposition down to gates, in the order they were added."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from qualtran import (
     Bloq,
@@ -13,15 +14,18 @@ from qualtran import (
     RightDangle,
     Side,
 )
-from qualtran.bloqs.bookkeeping import Cast, Join, Partition, Split
+from qualtran.bloqs.bookkeeping import Cast, Join, Join2, Partition, Split, Split2
 from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.symbolics import SymbolicInt, is_symbolic
 
 from sparse_prep_bloqs._util.checks import check_int
-from sparse_prep_bloqs.bloqs.planned_bloq import Preparation
-from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
 
 # A register's value is a flat list: its qubits, or the one value of each classical wire.
 Values = dict[str, list[Any]]
+Handler = TypeVar("Handler", bound=Callable[..., Values | None])
+
+_REGROUPING = (Split, Join, Split2, Join2, Partition, Cast)
 
 
 class _Call(NamedTuple):
@@ -32,12 +36,22 @@ class _Call(NamedTuple):
     outputs: dict[str, list[int]]
 
 
+def _count_gates(bloq: Bloq) -> SymbolicInt:
+    try:
+        return sum(get_cost_value(bloq, QECGatesCost()).asdict().values())
+    except (DecomposeNotImplementedError, DecomposeTypeError) as cause:
+        raise ValueError(f"{bloq} holds what is not a gate that can be run: {cause}") from cause
+
+
 def check_runnable(bloq: Bloq, max_gates: int, verb: str) -> None:
+    """Refuse at once what has no circuit, or one that would take too long to `verb`."""
     if not isinstance(bloq, Bloq):
         raise TypeError(f"expected a bloq, not a {type(bloq).__name__}")
-    if isinstance(bloq, Preparation) and isinstance(bloq._plan, ShapePlan):
+    if isinstance(bloq, WiredBloq) and not bloq._has_circuit():
         raise ValueError(f"{bloq} has only a shape, and so no circuit to {verb}")
-    gates = sum(get_cost_value(bloq, QECGatesCost()).asdict().values())
+    gates = _count_gates(bloq)
+    if is_symbolic(gates):
+        raise ValueError(f"{bloq} has symbolic sizes, and so no circuit to {verb}")
     if gates > check_int("max_gates", max_gates, 0):
         raise ValueError(
             f"the circuit has {int(gates):,} gates, too many to {verb}: the limit is "
@@ -77,27 +91,43 @@ def _compile(bloq: Bloq) -> list[_Call] | None:
     return calls
 
 
+def runs(*gates: type[Bloq]) -> Callable[[Handler], Handler]:
+    """Mark a method of a `Walker` as what to do at these gates.
+
+    It gets the gate and its inputs by name, and returns the RIGHT registers if there are any.
+    """
+
+    def mark(method: Handler) -> Handler:
+        vars(method)["gates"] = gates
+        return method
+
+    return mark
+
+
 class Walker:
-    """Subclasses give each gate that they know a method named after its class."""
+    """Decomposes a bloq until it meets a gate for which a subclass has a method: see `runs`."""
 
     def __init__(self) -> None:
         self._compile = lru_cache(maxsize=256)(_compile)
+        methods = [getattr(self, name) for name in dir(type(self))]
+        self._handlers = {gate: m for m in methods for gate in getattr(m, "gates", ())}
 
     def unknown(self, bloq: Bloq, values: Values) -> Values:
+        """What to do at a gate that has neither a method nor a decomposition."""
         raise ValueError(f"{bloq} has no decomposition, and is not a gate that can be run here")
 
     def run(self, bloq: Bloq, values: Values) -> Values:
         """Apply the bloq to its LEFT and THRU registers; returns its THRU and RIGHT ones."""
-        cls = type(bloq)
-        handler = getattr(self, "on_" + cls.__name__, None)
-        if handler and cls.__module__.startswith(("qualtran.", "sparse_prep_bloqs.")):
+        if handler := self._handlers.get(type(bloq)):
             made = handler(bloq, **values)
             return values | made if made else values
-        if isinstance(bloq, Split | Join | Partition | Cast):
+        if isinstance(bloq, _REGROUPING) and not bloq.signature.n_cbits():
             qubits = [q for register in bloq.signature.lefts() for q in values[register.name]]
             remaining = iter(qubits)
             rights = bloq.signature.rights()
             return {r.name: [next(remaining) for _ in range(r.total_bits())] for r in rights}
+        if isinstance(bloq, WiredBloq) and not bloq._has_circuit():
+            raise ValueError(f"{bloq} has only a shape, and so no circuit")
         calls = self._compile(bloq)
         if calls is None:
             return self.unknown(bloq, values)

@@ -1,6 +1,5 @@
 """Partial unary iteration: Section 3 and Algorithm 2 of arXiv:2601.09388."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
@@ -10,6 +9,7 @@ from qualtran import Bloq, QUInt, Register, Side, Signature
 
 from sparse_prep_bloqs._util.checks import check_int
 from sparse_prep_bloqs.bloqs.framework.registers import control, one_wire, signature_of
+from sparse_prep_bloqs.bloqs.framework.regrouping import SplitAll, apply_on_qubits
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Ports, Wire, Wires, Wiring, X, and_gate
 from sparse_prep_bloqs.synthesis.tables.iteration_counts import IterationCounts, halves, reached
@@ -85,7 +85,9 @@ def _tuples(lists: Iterable[Iterable[int]] | None) -> tuple[tuple[int, ...], ...
 
 @frozen
 class PartialUnaryIteration(WiredBloq):
-    """Apply `operations[i]` to the target if the address is `start + i`.
+    r"""Apply `operations[i]` to the target if the address is `start + i`.
+
+    $$|\mathrm{start} + i\rangle |y\rangle \mapsto |\mathrm{start} + i\rangle U_i |y\rangle$$
 
     Addresses below the interval are left alone. Restricted, so are those above it. Unrestricted
     takes fewer Toffolis but also acts on some addresses above; `further_addresses` lists them.
@@ -104,6 +106,12 @@ class PartialUnaryIteration(WiredBloq):
 
     References:
         Rupprecht and Wölk, arXiv:2601.09388, Section 3 and Algorithm 2.
+
+    >>> from qualtran.bloqs.basic_gates import XGate
+    >>> from sparse_prep_bloqs import PartialUnaryIteration
+    >>> flip = PartialUnaryIteration(3, 4, [XGate()] * 2, [[0], [1]], restricted=True)
+    >>> [int(flip.call_classically(address=a, target=0)[1]) for a in range(8)]
+    [0, 0, 0, 0, 2, 1, 0, 0]
     """
 
     address_bitsize: int
@@ -145,7 +153,17 @@ class PartialUnaryIteration(WiredBloq):
         return self.targets
 
     def further_addresses(self) -> dict[int, int]:
-        """The paper's g: for each address in L, above the interval, the address that it acts as."""
+        """The addresses above the interval on which an unrestricted iteration acts too.
+
+        Returns:
+            For each of them, the address in the interval that it is taken for. In the paper this
+            map is g, and its keys are L.
+
+        >>> from qualtran.bloqs.basic_gates import XGate
+        >>> from sparse_prep_bloqs import PartialUnaryIteration
+        >>> PartialUnaryIteration(2, 0, [XGate()] * 3).further_addresses()
+        {3: 2}
+        """
         if self.restricted:
             return {}
         if self.address_bitsize > _MAX_LISTED_BITS:
@@ -164,15 +182,16 @@ class PartialUnaryIteration(WiredBloq):
     def _wire(
         self, w: Wiring, address: Wire, target: Wire | None = None, ctrl: Wire | None = None
     ) -> Ports:
-        qubits = w.split(target) if target else []
+        split = SplitAll(tuple(r for r in self.signature if r.name != "ctrl"))
+        bits = w.add(split, address=address, target=target)
 
         def visit(key: int, flag: Wire | None) -> None:
             i = key - self.start
-            _apply(w, self.operations[i], flag, [qubits[q] for q in self._targets[i]])
+            qubits = [bits["target"][q] for q in self._targets[i]]
+            apply_on_qubits(w, self.operations[i], flag, qubits)
 
-        with w.qubits(address) as address_bits:
-            iterate(w, address_bits, self._keys, self.restricted, ctrl, visit)
-        return {"target": w.join(qubits)} if target else {}
+        iterate(w, bits["address"], self._keys, self.restricted, ctrl, visit)
+        return w.add(split.adjoint(), **bits)
 
     def adjoint(self) -> Bloq:
         return evolve(self, operations=tuple(op.adjoint() for op in self.operations))
@@ -186,23 +205,3 @@ class PartialUnaryIteration(WiredBloq):
 
 def interval_label(keys: Sequence[int], restricted: bool) -> str:
     return f"{'r' if restricted else 'u'}PUI\n{keys[0]}–{keys[-1]}"
-
-
-def _apply(w: Wiring, operation: Bloq, flag: Wire | None, qubits: list[Wire]) -> None:
-    """Gather single qubits into the operation's registers, apply it, and hand them back."""
-    remaining = iter(qubits)
-    registers, groups = {}, []
-    for register in operation.signature:
-        wires = []
-        for _ in range(math.prod(register.shape)):
-            group = [next(remaining) for _ in range(register.bitsize)]
-            wires.append(w.join(group, register.dtype))
-            groups.append((group, wires[-1]))
-        registers[register.name] = wires if register.shape else wires[0]
-    if flag is None:
-        w.add(operation, **registers)
-    else:
-        w.add_controlled(operation, flag, **registers)
-    for group, wire in groups:
-        for qubit, fresh in zip(group, w.split(wire), strict=True):
-            qubit.soquet = fresh.soquet

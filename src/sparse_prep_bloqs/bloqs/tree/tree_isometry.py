@@ -161,13 +161,24 @@ class WholeTree(WiredBloq):
 
 @frozen(repr=False)
 class TreeIsometry(Isometry):
-    """|f(i)>|0...0> -> |row i> for at most s - 2 Toffolis. Make one with `from_state`.
+    r"""Take short addresses to s rows, for at most s - 2 Toffolis. Make one with `from_state`.
+
+    $$|f(i)\rangle |0 \ldots 0\rangle \mapsto |r_i\rangle$$
+
+    Row $r_i$ is the i-th basis state of a `SparseState`, and $f(i)$ is `addresses[i]`.
 
     It is one unary iteration over a tree that splits the rows by parities, and it permutes all
     basis states. docs/tree.md has the construction, and the symmetric sets that cost a few more.
 
     Registers:
         target_state: The address in the first `address_bitsize` qubits on entry; the row on exit.
+
+    >>> from sparse_prep_bloqs import SparseState, TreeIsometry
+    >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+    >>> isometry = TreeIsometry.from_state(state)
+    >>> start = int(isometry.addresses[1]) << (4 - isometry.address_bitsize)
+    >>> f"{isometry.call_classically(target_state=start)[0]:04b}"
+    '1100'
     """
 
     _plan: TreePlan = field(validator=planned(TreePlan))
@@ -177,6 +188,20 @@ class TreeIsometry(Isometry):
 
     @classmethod
     def from_state(cls, state: SparseState) -> "TreeIsometry":
+        """Synthesise the isometry.
+
+        Args:
+            state: Its basis states are the rows; the amplitudes are not used.
+
+        Returns:
+            The bloq. It chooses the `addresses` itself.
+
+        >>> from sparse_prep_bloqs import SparseState, TreeIsometry
+        >>> state = SparseState.from_dict({"0011": 1, "1100": 1, "1010": 1})
+        >>> isometry = TreeIsometry.from_state(state)
+        >>> print(repr(isometry))
+        TreeIsometry(3 rows on 4 qubits)
+        """
         check_state(state)
         return cls(plan_tree(*reduce_rank(rows_of(state), state.n_qubits)))
 

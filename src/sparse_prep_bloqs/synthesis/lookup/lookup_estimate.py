@@ -22,4 +22,6 @@ def lookup_estimate(shape: ShapePlan) -> ShapeBound:
         ROW_LOOKUP: ceiling(s / blocks) + row * (blocks - 1) + (0 if shape.real else b - 2),
         SIGN_FIX: products + ceiling(2 * s / (n + products)),
     }
-    return ShapeBound(stages, b + Max(row * blocks + 2 * width, width + 2 * b))
+    qubits = shape.gradient_bits + Max(row * blocks + 2 * width, width + 2 * b)
+    cswaps = Min(evolve(shape, real=True).table_cswaps(), tables) + row * (blocks - 1)
+    return ShapeBound(stages, qubits, cswaps)

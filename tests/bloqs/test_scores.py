@@ -1,0 +1,67 @@
+"""What Qualtran's musical scores show of our bloqs."""
+
+import pytest
+from qualtran import QUInt
+from qualtran.bloqs.arithmetic import XorK
+from qualtran.drawing import get_musical_score_data
+
+from sparse_prep_bloqs import (
+    PartialUnaryIteration,
+    SparseState,
+    SparseStatePrep,
+    SparseStatePrepUnitary,
+)
+from sparse_prep_bloqs.bloqs import examples
+
+
+def stages_of(bloq):
+    """For each column of the score, its labels but for those of the wires that it only reads."""
+    score = get_musical_score_data(bloq.decompose_bloq())
+    columns = {line.x: [] for line in score.vlines}
+    for soquet in score.soqs:
+        label = getattr(soquet.symb, "text", "m")
+        if not soquet.ident.startswith("dang") and label not in ("in", "m", "Mx", "∇"):
+            columns[soquet.rpos.seq_x].append(label.replace("\n", " "))
+    return [" and ".join(columns[x]) for x in sorted(columns)]
+
+
+WIDE = SparseState.random(24, 12)
+
+
+@pytest.mark.parametrize(
+    ("method", "stages"),
+    [
+        ("unrestricted", ["Dense", "Sign fix", "Isometry"]),
+        ("restricted", ["Dense", "Isometry"]),
+        ("tree", ["Dense", "Tree"]),
+        ("lookup", ["Dense", "Row lookup", "Sign fix", "Expand"]),
+    ],
+)
+def test_a_preparation_shows_its_stages_and_nothing_else(method, stages):
+    assert stages_of(SparseStatePrep.from_state(WIDE, phase_bitsize=5, method=method)) == stages
+
+
+def test_so_does_the_unitary():
+    unitary = SparseStatePrepUnitary.from_state(WIDE, phase_bitsize=5, method="tree")
+    assert stages_of(unitary) == ["Expand†", "Dense", "Tree"]
+    assert stages_of(unitary.adjoint().controlled()) == ["Tree†", "Dense†", "Expand"]
+
+
+@pytest.mark.parametrize(
+    "iteration",
+    [
+        examples.unrestricted_iteration.make(),
+        examples.restricted_iteration.make().controlled(),
+        PartialUnaryIteration(3, 1, [XorK(QUInt(2), k) for k in (1, 2, 3)]),
+    ],
+)
+def test_an_iterations_address_and_target_stay_apart(iteration):
+    lines = {}
+    for soquet in get_musical_score_data(iteration.decompose_bloq()).soqs:
+        label = getattr(soquet.symb, "text", "")
+        if label[:1] in ("a", "t") and label[1:].isdigit():
+            lines.setdefault(label, set()).add(soquet.rpos.y)
+    n_targets = iteration.signature.get_left("target").bitsize
+    labels = ["a0", "a1", "a2", *(f"t{i}" for i in range(n_targets))]
+    top = min(lines["a0"])
+    assert lines == {label: {top + i} for i, label in enumerate(labels)}
