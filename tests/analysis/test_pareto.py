@@ -5,6 +5,7 @@ import pytest
 
 from sparse_prep_bloqs import SparseState, SparseStatePrep, tradeoff
 from tests.support.checks import qubits, toffolis
+from tests.support.states import METHODS
 
 
 @pytest.mark.parametrize("real", [True, False])
@@ -26,16 +27,25 @@ def test_every_point_is_met_and_none_is_missing(real):
 
 
 @pytest.mark.parametrize("n_terms", [1, 200])
-def test_the_plot_has_the_papers_methods(n_terms):
+def test_the_plot_has_every_method_the_winners_and_the_budget(n_terms):
     front = tradeoff(SparseState.random(12, n_terms))
-    ax = front.plot()
+    budget = front[len(front) // 2]
+    ax = front.plot(max_qubits=budget.qubits)
     ax.figure.canvas.draw()
-    assert [line.get_label() for line in ax.lines] == [
-        "auto",
-        "unrestricted",
-        "restricted",
-        "malvetti",
-    ]
-    assert list(ax.lines[0].get_ydata()[:-1]) == [point.toffolis for point in front]
+    lines = {line.get_label(): line for line in ax.lines}
+    assert set(lines) >= {"auto", *METHODS}
+    assert list(lines["auto"].get_ydata()[:-1]) == [point.toffolis for point in front]
+    bands = [line for line in ax.lines if line.get_linewidth() > 5]
+    assert {x: band.get_color() for band in bands for x in band.get_xdata()[:-1]} == {
+        point.qubits: lines[point.method].get_color() for point in front
+    }
+    marker = lines[f"budget of {budget.qubits} qubits:\n{budget.toffolis:,} Toffolis"]
+    assert marker.get_xdata()[0] == budget.qubits
     assert front._repr_html_().count("<tr>") <= 9
+    plt.close(ax.figure)
+
+
+def test_a_budget_that_is_too_small_is_marked_as_such():
+    ax = tradeoff(SparseState.random(12, 20), method="tree").plot(max_qubits=5)
+    assert "nothing fits" in ax.get_legend().get_texts()[-1].get_text()
     plt.close(ax.figure)

@@ -1,15 +1,19 @@
 """`tradeoff`: how Toffolis fall as qubits are added."""
 
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import TYPE_CHECKING, overload
 
 from attrs import frozen
 
+from sparse_prep_bloqs._util.checks import check_int
 from sparse_prep_bloqs._util.html_tables import html_table
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, methods_to_weigh
+from sparse_prep_bloqs.synthesis.planning.method_table import AUTO
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import DEFAULT_ERROR, Request
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SHOWN_POINTS = 8
 
@@ -36,25 +40,39 @@ class Tradeoff(Sequence[TradeoffPoint]):
     def __getitem__(self, index: int) -> TradeoffPoint: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[TradeoffPoint]: ...
-    def __getitem__(self, index: int | slice) -> Any:
+    def __getitem__(self, index: int | slice) -> TradeoffPoint | Sequence[TradeoffPoint]:
         return self._points[index]
 
     def __len__(self) -> int:
         return len(self._points)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the front on a matplotlib axes, new by default, and return that.
+    def plot(self, ax: "Axes | None" = None, max_qubits: int | None = None) -> "Axes":
+        """Draw the front, coloured by the method that wins, over the front of each method alone.
 
-        The paper's methods are drawn beside it, for states of up to 100,000 terms.
+        The paper's methods are drawn for states of up to 100,000 terms.
+
+        Args:
+            ax: The matplotlib axes to draw on; new ones by default.
+            max_qubits: A budget to mark, together with what it buys.
+
+        Returns:
+            The axes.
+
+        >>> from matplotlib.figure import Figure
+        >>> from sparse_prep_bloqs import SparseState, tradeoff
+        >>> ax = tradeoff(SparseState.random(12, 50)).plot(Figure().subplots(), max_qubits=60)
+        >>> ax.get_ylabel()
+        'Toffolis'
         """
-        from .plots import plot_fronts
+        from .plots import plot_fronts  # matplotlib is slow to import
 
-        fronts: dict[str, Sequence[TradeoffPoint]] = {self._method: self}
-        for method in methods_to_weigh(AUTO, self._state.n_terms):
-            if method.from_paper and method.name not in fronts:
-                fronts[method.name] = tradeoff(self._state, self._error, method.name)
+        if max_qubits is not None:
+            max_qubits = check_int("max_qubits", max_qubits, 1)
+        planners = Planner(Request(self._state, self._error), AUTO).by_method()
+        alone = {name: _points_of(planner) for name, planner in planners.items()}
         size = f"{self._state.n_terms:,} terms on {self._state.n_qubits:,} qubits"
-        return plot_fronts(fronts, f"{size}, error {self._error:g}", ax)
+        title = f"{size}, error {self._error:g}"
+        return plot_fronts(self._method, self._points, alone, title, max_qubits, ax)
 
     def __repr__(self) -> str:
         return f"Tradeoff({len(self)} points, from {self[0]} to {self[-1]})"
@@ -67,11 +85,26 @@ class Tradeoff(Sequence[TradeoffPoint]):
         )
 
 
+def _points_of(planner: Planner) -> tuple[TradeoffPoint, ...]:
+    return tuple(TradeoffPoint(o.qubits, o.toffolis, o.method.name) for o in planner.front())
+
+
 def tradeoff(state: SparseState, error: float = DEFAULT_ERROR, method: str = "auto") -> Tradeoff:
-    """The Pareto front of qubits against Toffolis, for `SparseStatePrep` at this error."""
+    """How the Toffolis of `SparseStatePrep` fall as it is allowed more qubits.
+
+    Args:
+        state: What to prepare.
+        error: The 2-norm distance allowed.
+        method: As in `SparseStatePrep.from_state`.
+
+    Returns:
+        The Pareto front: a sequence of points with `qubits`, `toffolis` and `method`, fewest qubits
+        first. `from_state(..., max_qubits=point.qubits)` meets a point exactly. It has a `plot()`.
+
+    >>> from sparse_prep_bloqs import SparseState, tradeoff
+    >>> front = tradeoff(SparseState.random(20, 500))
+    >>> front[0].qubits < front[-1].qubits and front[0].toffolis > front[-1].toffolis
+    True
+    """
     request = Request(state, error)
-    offers = Planner(request, method).front()
-    points = tuple(
-        TradeoffPoint(offer.qubits, offer.toffolis, offer.method.name) for offer in offers
-    )
-    return Tradeoff(points, state, request.error, method)
+    return Tradeoff(_points_of(Planner(request, method)), state, request.error, method)

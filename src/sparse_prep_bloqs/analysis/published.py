@@ -21,7 +21,26 @@ class PublishedCost(NamedTuple):
 def published_costs(
     n_qubits: Size, n_terms: Size, phase_bitsize: Size, log_block_size: Size = 0
 ) -> dict[str, PublishedCost]:
-    """The upper bounds of Table 1 of arXiv:2601.09388, as sympy expressions, by method."""
+    """The upper bounds of Table 1 of arXiv:2601.09388, as sympy expressions.
+
+    Args:
+        n_qubits: The width n of the state. This and the others may be sympy expressions.
+        n_terms: The number s of nonzero amplitudes.
+        phase_bitsize: The bits per angle.
+        log_block_size: The paper's r: each table lookup loads 2^r entries side by side.
+
+    Returns:
+        The rows "fomichev", "malvetti", "ramacciotti", "li", "unrestricted", "restricted" and
+        "restricted_real". Each has `isometry_toffolis`, `isometry_qubits`, `dense_toffolis` and
+        `dense_qubits`. Like the paper, they leave out the rotations and the phase gradient.
+
+    References:
+        Rupprecht and Wölk, arXiv:2601.09388, Table 1.
+
+    >>> from sparse_prep_bloqs import published_costs
+    >>> published_costs(80, 10_000, 15)["malvetti"].isometry_toffolis
+    130000
+    """
     n, s = map(sympy.sympify, checked_shape(n_qubits, n_terms))
     b = checked_size("phase_bitsize", phase_bitsize, 1)
     r = sympy.sympify(checked_size("log_block_size", log_block_size, 0))

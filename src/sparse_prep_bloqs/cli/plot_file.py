@@ -14,12 +14,14 @@ def check_plot_path(path: str) -> None:
         raise ValueError(f"--plot {path}: there is no folder {Path(path).parent}")
 
 
-def save_plot(state: SparseState, error: float, method: str, path: str) -> None:
+def save_plot(
+    state: SparseState, error: float, method: str, path: str, max_qubits: int | None = None
+) -> None:
     from matplotlib.figure import Figure
 
     from sparse_prep_bloqs.analysis.pareto import tradeoff
     from sparse_prep_bloqs.analysis.plots import FIGURE
 
     figure = Figure(**FIGURE)
-    tradeoff(state, error, method).plot(figure.subplots())
+    tradeoff(state, error, method).plot(figure.subplots(), max_qubits)
     figure.savefig(path, dpi=130)
