@@ -13,8 +13,8 @@ from sparse_prep_bloqs._util.checks import check_int, check_real
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs._util.html_tables import html_table
 
-from . import fermions, terms
-from .fermions import Determinants
+from . import terms
+from .chemistry.determinants import Determinants, ci_terms, determinant_terms
 from .file_loader import load_file
 from .formats import npz_archive
 from .formats.format_interface import LoadOptions
@@ -162,9 +162,7 @@ class SparseState(Digested):
             amplitudes, determinants = list(determinants.values()), list(determinants)
         if isinstance(determinants, Mapping) or amplitudes is None:
             raise TypeError("give either a mapping, or determinants and amplitudes")
-        return cls._from_terms(
-            fermions.determinant_terms(determinants, amplitudes, spin_order, signs)
-        )
+        return cls._from_terms(determinant_terms(determinants, amplitudes, spin_order, signs))
 
     @classmethod
     def from_pyscf(
@@ -193,7 +191,7 @@ class SparseState(Digested):
         True
         """
         strings, cutoff = getattr(ci, "_strs", None), check_real("cutoff", cutoff)
-        return cls._from_terms(fermions.ci_terms(ci, strings, norb, nelec, cutoff, spin_order))
+        return cls._from_terms(ci_terms(ci, strings, norb, nelec, cutoff, spin_order))
 
     @classmethod
     def random(

@@ -7,7 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparse_prep_bloqs._util.checks import MAX_QUBITS, check_size, quote
-from sparse_prep_bloqs.states.fermions import determinant_terms, occupation_terms, occupations_of
+from sparse_prep_bloqs.states.chemistry.determinants import (
+    determinant_terms,
+    occupation_terms,
+    occupations_of,
+)
 from sparse_prep_bloqs.states.terms import Terms
 
 from .decoding.input_file import InputFile

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sparse_prep_bloqs._util.checks import check_choice, check_int, check_real
-from sparse_prep_bloqs.states.fermions import SPIN_ORDERS
+from sparse_prep_bloqs.states.chemistry.determinants import SPIN_ORDERS
 from sparse_prep_bloqs.states.terms import BIT_ORDERS, Terms
 
 from .decoding.input_file import InputFile

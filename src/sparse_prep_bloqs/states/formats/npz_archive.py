@@ -14,7 +14,7 @@ import numpy as np
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import MAX_FILE_BYTES, check_size
-from sparse_prep_bloqs.states.fermions import ci_terms
+from sparse_prep_bloqs.states.chemistry.determinants import ci_terms
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
 from .decoding.input_file import InputFile

@@ -4,7 +4,7 @@ import re
 
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import quote
-from sparse_prep_bloqs.states.fermions import determinant_terms
+from sparse_prep_bloqs.states.chemistry.determinants import determinant_terms
 from sparse_prep_bloqs.states.formats.format_interface import LoadOptions
 from sparse_prep_bloqs.states.terms import Terms, pack_basis
 

@@ -10,8 +10,14 @@ import numpy as np
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import check_choice, check_int, check_size, quote
-
-from .terms import NO_TERMS, Amplitudes, Terms, above_cutoff, as_amplitudes, character_table
+from sparse_prep_bloqs.states.terms import (
+    NO_TERMS,
+    Amplitudes,
+    Terms,
+    above_cutoff,
+    as_amplitudes,
+    character_table,
+)
 
 SPIN_ORDERS = ("blocked", "interleaved")
 Determinants = Sequence[str] | Sequence[Sequence[int]] | Array

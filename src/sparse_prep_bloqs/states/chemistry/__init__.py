@@ -1,0 +1,1 @@
+"""Electrons in orbitals: determinants, their signs, and the objects of solvers."""
