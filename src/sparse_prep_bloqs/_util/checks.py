@@ -3,6 +3,8 @@
 import numbers
 from collections.abc import Sequence
 
+from .messages import argument
+
 MAX_QUBITS = 2**16
 MAX_TERMS = 2**30
 MAX_TABLE_BYTES = 2**38
@@ -26,23 +28,24 @@ def check_size(n_qubits: int, n_terms: int) -> None:
 
 def check_int(name: str, value: object, least: int, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
+        raise TypeError(f"{argument(name)} must be an integer, not {value!r}")
     if int(value) < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
+        raise ValueError(f"{argument(name)} must be at least {least}, not {value}")
     if most is not None and int(value) > most:
-        raise ValueError(f"{name} must be at most {most}, not {value}")
+        raise ValueError(f"{argument(name)} must be at most {most}, not {value}")
     return int(value)
 
 
 def check_real(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a real number, not {value!r}")
+        raise TypeError(f"{argument(name)} must be a real number, not {value!r}")
     return float(value)
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{argument(name)} must be one of {listed}, not {value!r}")
 
 
 def quote(value: object) -> str:

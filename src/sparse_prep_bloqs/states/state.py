@@ -14,11 +14,15 @@ from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs._util.html_tables import html_table
 
 from . import terms
-from .chemistry.determinants import Determinants, ci_terms, determinant_terms
+from .chemistry.determinants import Determinants, determinant_terms
+from .chemistry.solvers import solver_terms
+from .chemistry.spin_flip import warn_if_signs_look_wrong
+from .chemistry.string_pairs import ci_pairs
 from .file_loader import load_file
 from .formats import npz_archive
 from .formats.format_interface import LoadOptions
-from .terms import Amplitudes, Basis, Terms, Vector
+from .misfits import BIG_UNLESS_GIVEN, check_vector, refuse_solver, refusing_solvers
+from .terms import Amplitudes, Basis, Terms, Vector, keys_and_values
 
 Key = TypeVar("Key", bound=str | int | tuple[int, ...])
 
@@ -60,13 +64,14 @@ class SparseState(Digested):
         return cls(given.n_qubits, *terms.normalise(given))
 
     @classmethod
+    @refusing_solvers
     def from_dict(
         cls, terms: Mapping[Key, complex], n_qubits: int | None = None, bit_order: str = "big"
     ) -> "SparseState":
         """The state sum_key terms[key] |key>, normalised.
 
         Args:
-            terms: {bit string or integer: amplitude}.
+            terms: {bit string or integer: amplitude}, or a pandas Series with such labels.
             n_qubits: The width; needed for integers.
             bit_order: "big" if qubit 0 is leftmost, "little" if rightmost, as in Qiskit.
 
@@ -79,11 +84,12 @@ class SparseState(Digested):
         >>> SparseState.from_dict({3: 0.6, 12: 0.8j}, n_qubits=4)
         SparseState(2 complex terms on 4 qubits)
         """
-        if not isinstance(terms, Mapping):
+        if (entries := keys_and_values(terms)) is None:
             raise TypeError(f"terms must be a mapping, not a {type(terms).__name__}")
-        return cls.from_arrays(list(terms), list(terms.values()), n_qubits, bit_order)
+        return cls.from_arrays(*entries, n_qubits, bit_order)
 
     @classmethod
+    @refusing_solvers
     def from_arrays(
         cls,
         basis: Basis,
@@ -106,11 +112,12 @@ class SparseState(Digested):
         >>> SparseState.from_arrays([[0, 1, 1], [1, 0, 0]], [3, -4]).to_dict()
         {3: 0.6, 4: -0.8}
         """
+        refuse_solver(amplitudes)
         return cls._from_terms(Terms(*terms.pack_basis(basis, n_qubits, bit_order), amplitudes))
 
     @classmethod
     def from_vector(
-        cls, vector: Vector, cutoff: float = 0.0, bit_order: str = "big"
+        cls, vector: Vector, cutoff: float = 0.0, bit_order: str = BIG_UNLESS_GIVEN
     ) -> "SparseState":
         """The state sum_i vector[i] |i>, normalised.
 
@@ -118,7 +125,7 @@ class SparseState(Digested):
             vector: A numpy or scipy.sparse vector, row or column of length 2^n.
             cutoff: Keep only entries larger than this in size.
             bit_order: "big" if qubit 0 is the most significant bit of i, "little" if the least,
-                as in Qiskit.
+                as in Qiskit. A Qiskit `Statevector` gives a warning unless you say which.
 
         Returns:
             The state on n qubits.
@@ -127,9 +134,11 @@ class SparseState(Digested):
         >>> SparseState.from_vector([3, 1e-9, 0, 4], cutoff=1e-6).to_dict()
         {0: 0.6, 3: 0.8}
         """
+        check_vector(vector, bit_order)
         return cls._from_terms(terms.vector_terms(vector, check_real("cutoff", cutoff), bit_order))
 
     @classmethod
+    @refusing_solvers
     def from_determinants(
         cls,
         determinants: Mapping[str, complex] | Determinants,
@@ -148,6 +157,7 @@ class SparseState(Digested):
                 "interleaved" alternates alpha and beta.
             signs: The spin order that the given amplitudes' signs belong to. Strings default to
                 "blocked". Arrays need it: block2's is "interleaved" unless `fci_conv=True`.
+                There is a warning if only the other convention gives a spin eigenstate's symmetry.
 
         Returns:
             The state on two qubits an orbital, with the signs that `spin_order` demands.
@@ -158,13 +168,21 @@ class SparseState(Digested):
         >>> SparseState.from_determinants({"ab": 3, "ba": 4}, spin_order="interleaved").to_dict()
         {9: 0.6, 6: -0.8}
         """
-        if isinstance(determinants, Mapping) and amplitudes is None:
-            amplitudes, determinants = list(determinants.values()), list(determinants)
+        if amplitudes is None and (entries := keys_and_values(determinants)):
+            determinants, amplitudes = entries
+            if any(isinstance(key, tuple) for key in entries[0]):
+                raise TypeError(
+                    "a mapping's keys must be strings such as '2ab0'. A tuple could be block2's "
+                    "codes, or PennyLane's (alpha, beta) integers: write those out as strings"
+                )
         if isinstance(determinants, Mapping) or amplitudes is None:
             raise TypeError("give either a mapping, or determinants and amplitudes")
-        return cls._from_terms(determinant_terms(determinants, amplitudes, spin_order, signs))
+        state = cls._from_terms(determinant_terms(determinants, amplitudes, spin_order, signs))
+        warn_if_signs_look_wrong(state.n_qubits, state._rows, state._amplitudes, spin_order, signs)
+        return state
 
     @classmethod
+    @refusing_solvers
     def from_pyscf(
         cls,
         ci: Amplitudes,
@@ -176,7 +194,8 @@ class SparseState(Digested):
         """The state sum_ab ci[a, b] |alpha string a, beta string b>, normalised.
 
         Args:
-            ci: One of PySCF's FCI or selected-CI vectors, as a matrix or flat.
+            ci: One of PySCF's FCI or selected-CI vectors, as a matrix or flat. A CISD vector
+                is neither, though its length may happen to fit: use `from_solver`.
             norb: The number of orbitals.
             nelec: (alpha, beta), or a total with the lowest spin projection.
             cutoff: Keep only entries larger than this in size.
@@ -191,7 +210,49 @@ class SparseState(Digested):
         True
         """
         strings, cutoff = getattr(ci, "_strs", None), check_real("cutoff", cutoff)
-        return cls._from_terms(ci_terms(ci, strings, norb, nelec, cutoff, spin_order))
+        return cls._from_terms(ci_pairs(ci, strings, norb, nelec, cutoff).terms(spin_order))
+
+    @classmethod
+    def from_solver(
+        cls,
+        solver: object,
+        *,
+        cutoff: float = 0.0,
+        spin_order: str = "blocked",
+        root: int | None = None,
+        core: bool = False,
+    ) -> "SparseState":
+        """The state that a chemistry calculation found, under the Jordan-Wigner mapping.
+
+        A CI solver gives its vector. CCSD gives exp(T1 + T2)|HF> up to double excitations:
+        (1 + T1 + T2 + T1^2 / 2)|HF>, normalised. The solver's package is not imported.
+
+        Args:
+            solver: PySCF's FCI, CASCI, CASSCF, CISD, UCISD, CCSD or UCCSD object after it has
+                run, or the vector of its selected CI; an `ffsim.StateVector`; or
+                qiskit-addon-sqd's `SCIState`.
+            cutoff: Keep only amplitudes larger than this in size. For CCSD, the reference has
+                amplitude 1. Terms that symmetry forbids are often rounding noise rather than
+                zero, and 1e-10 drops them.
+            spin_order: The qubits' order, as in `from_determinants`.
+            root: Which state, counted from 0; needed if the solver holds several.
+            core: Whether to add the orbitals that are frozen, or inactive below an active space.
+                Otherwise there are qubits only for the correlated ones.
+
+        Returns:
+            The state on two qubits an orbital, in the solver's own orbitals.
+
+        >>> from pyscf import gto
+        >>> from sparse_prep_bloqs import SparseState
+        >>> molecule = gto.M(atom="Li 0 0 0; H 0 0 1.6", basis="sto-3g", verbose=0)
+        >>> cisd = molecule.RHF().run().CISD(frozen=1).run()
+        >>> SparseState.from_solver(cisd, cutoff=1e-10)
+        SparseState(11 real terms on 10 qubits)
+        >>> SparseState.from_solver(cisd, cutoff=1e-10, core=True)
+        SparseState(11 real terms on 12 qubits)
+        """
+        cutoff = check_real("cutoff", cutoff)
+        return cls._from_terms(solver_terms(solver, cutoff, spin_order, root, core))
 
     @classmethod
     def random(
@@ -215,6 +276,7 @@ class SparseState(Digested):
         return cls._from_terms(terms.random_terms(n_qubits, n_terms, real, seed))
 
     @classmethod
+    @refusing_solvers
     def load(
         cls,
         path: str | os.PathLike[str],
@@ -350,6 +412,7 @@ class SparseState(Digested):
 
 def check_state(state: object) -> None:
     if not isinstance(state, SparseState):
+        refuse_solver(state)
         raise TypeError(
             f"expected a SparseState, not a {type(state).__name__}: see SparseState.from_dict"
         )

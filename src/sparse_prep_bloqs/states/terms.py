@@ -1,7 +1,7 @@
 """Checking and packing the basis states and amplitudes that callers give."""
 
 import numbers
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any, NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import check_choice, check_int, check_size, quote
+from sparse_prep_bloqs._util.messages import argument
 
 BIT_ORDERS = ("big", "little")
 NO_TERMS = "the state has no terms"
@@ -34,6 +35,15 @@ class Terms(NamedTuple):
     amplitudes: Amplitudes
 
 
+def keys_and_values(terms: object) -> tuple[list[Any], list[complex]] | None:
+    """Those of a mapping or a pandas Series; None for anything else."""
+    if isinstance(terms, Mapping):
+        return list(terms), list(terms.values())
+    if hasattr(terms, "index") and hasattr(terms, "tolist") and hasattr(terms, "items"):
+        return list(terms.index), terms.tolist()
+    return None
+
+
 def pack_basis(basis: Basis, n_qubits: int | None, bit_order: str) -> tuple[int, Array]:
     """The width and packed rows of integers, bit strings, or a table of zeros and ones."""
     check_choice("bit_order", bit_order, BIT_ORDERS)
@@ -53,7 +63,9 @@ def pack_basis(basis: Basis, n_qubits: int | None, bit_order: str) -> tuple[int,
     else:
         width, rows = _pack_integers(entries, n_qubits)
     if n_qubits not in (None, width):
-        raise ValueError(f"the basis states have width {width}, but n_qubits is {n_qubits}")
+        raise ValueError(
+            f"the basis states have width {width}, but {argument('n_qubits')} is {n_qubits}"
+        )
     return width, bits.reverse(rows, width) if bit_order == "little" else rows
 
 
@@ -127,7 +139,7 @@ def _width_for(first: int, low: int, high: int, n_qubits: int | None) -> int:
     if low < 0:
         raise ValueError(f"key {quote(low)} is negative")
     if n_qubits is None:
-        raise ValueError(f"integer keys such as {quote(first)} need n_qubits")
+        raise ValueError(f"integer keys such as {quote(first)} need {argument('n_qubits')}")
     if high >> n_qubits:
         raise ValueError(f"key {quote(high)} does not fit in {n_qubits} qubits")
     return n_qubits
@@ -135,6 +147,13 @@ def _width_for(first: int, low: int, high: int, n_qubits: int | None) -> int:
 
 def as_amplitudes(values: Amplitudes) -> Array:
     """`values` as float64 or complex128, of the same shape."""
+    if isinstance(values, Mapping):
+        raise TypeError(
+            f"amplitudes must be a sequence, not a {type(values).__name__}, whose keys would be "
+            "taken for them: pass its values, or the mapping to SparseState.from_dict"
+        )
+    if isinstance(values, set | frozenset):
+        raise TypeError("amplitudes must be a sequence, not a set, which has no order")
     is_lazy = not hasattr(values, "__array__") and np.iterable(values)
     array = np.asarray(list(values) if is_lazy else values)
     if array.dtype.kind in "OSU":
@@ -223,7 +242,7 @@ def random_terms(n_qubits: int, n_terms: int, real: bool, seed: int) -> Terms:
 def above_cutoff(amplitudes: Array, cutoff: float) -> Array:
     """The flat indices of the entries larger than `cutoff`. NaN stays, to be reported."""
     if not cutoff >= 0:
-        raise ValueError(f"cutoff must be zero or more, not {cutoff}")
+        raise ValueError(f"{argument('cutoff')} must be zero or more, not {cutoff}")
     kept = np.flatnonzero(~(np.abs(amplitudes) <= cutoff))
     if len(kept) == 0:
         raise ValueError(

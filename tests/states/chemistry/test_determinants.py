@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sparse_prep_bloqs import SparseState
+from tests.states.chemistry.jordan_wigner import jordan_wigner_energy
 
 WATER = {"atom": "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692"}
 HYDROXYL = {"atom": "O 0 0 0; H 0 0 0.97", "spin": 1}
@@ -17,7 +18,7 @@ def test_spin_orders():
     interleaved = SparseState.from_determinants(terms, spin_order="interleaved")
     assert interleaved.to_dict() == pytest.approx({0b1001: 0.6, 0b0110: -0.8})
     assert SparseState.from_determinants({"22": 1}, spin_order="interleaved").to_dict() == {15: -1}
-    assert SparseState.from_determinants({"2ud0": 1}) == SparseState.from_determinants({"2ab0": 1})
+    assert SparseState.from_determinants({"2du0": 1}) == SparseState.from_determinants({"2ba0": 1})
 
 
 def test_block2_arrays():
@@ -44,28 +45,6 @@ def test_block2_arrays():
 def test_bad_determinants(terms, message):
     with pytest.raises(ValueError, match=message):
         SparseState.from_determinants(terms)
-
-
-def jordan_wigner_energy(state, one_body, two_body, spin_order):
-    """<H> from a_j = Z...Z sigma^-, applied to the whole state vector."""
-    n, norb = state.n_qubits, len(one_body)
-    basis, vector = np.arange(2**n), np.zeros(2**n)
-    vector[list(state.to_dict())] = list(state.to_dict().values())
-
-    def ladder(qubit, vector, create):
-        bit = 1 << (n - 1 - qubit)
-        signs = (-1.0) ** np.bitwise_count(basis >> (n - qubit))
-        return (vector * signs * ((basis & bit == 0) == create))[basis ^ bit]
-
-    def qubit(orbital, spin):
-        return orbital + spin * norb if spin_order == "blocked" else 2 * orbital + spin
-
-    excited = np.zeros((norb, norb, 2**n))
-    for p, q, spin in itertools.product(range(norb), range(norb), range(2)):
-        excited[p, q] += ladder(qubit(p, spin), ladder(qubit(q, spin), vector, False), True)
-    one_body = one_body - np.einsum("prrq->pq", two_body) / 2
-    pairs = np.tensordot(excited, excited, (2, 2))
-    return np.sum(one_body * (excited @ vector)) + np.einsum("pqrs,qprs", two_body, pairs) / 2
 
 
 @pytest.mark.parametrize("spin_order", ["blocked", "interleaved"])

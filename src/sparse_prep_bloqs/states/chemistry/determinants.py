@@ -1,20 +1,18 @@
 """Determinants to Jordan-Wigner basis states, with the sign that the spin order demands."""
 
-import itertools
-import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.checks import check_choice, check_int, check_size, quote
+from sparse_prep_bloqs._util.checks import check_choice, check_size, quote
+from sparse_prep_bloqs._util.messages import warn
 from sparse_prep_bloqs.states.terms import (
     NO_TERMS,
     Amplitudes,
     Terms,
-    above_cutoff,
     as_amplitudes,
     character_table,
 )
@@ -27,6 +25,8 @@ _UNKNOWN = 255
 _OCCUPATION = np.full(256, _UNKNOWN, np.uint8)
 for _code, _letters in enumerate([b"0", b"auAU", b"bdBD", b"2"]):
     _OCCUPATION[list(_letters)] = _code
+_SPIN_OF_OCCUPATION = np.array([0, 1, -1, 0], np.int8)
+_CELLS_AT_ONCE = 2**22
 
 
 def occupations_of(characters: Array) -> Array:
@@ -50,8 +50,12 @@ def determinant_terms(
     if len(determinants) == 0:
         raise ValueError(NO_TERMS)
     if isinstance(next(iter(determinants)), str | bytes):
-        occupations = occupations_of(character_table(cast(list[str], list(determinants))))
-        return occupation_terms(occupations, amplitudes, spin_order, signs or "blocked")
+        characters = character_table(cast(list[str], list(determinants)))
+        occupations = occupations_of(characters)
+        raw = characters.tobytes()
+        if b"d" in raw or b"D" in raw:
+            _warn_if_spin_coupled(occupations, "u and d")
+        return occupation_terms(occupations, amplitudes, spin_order, signs)
     table = np.asarray(determinants)
     if table.ndim != 2 or table.dtype.kind not in "iu" or ((table < 0) | (table > 3)).any():
         raise ValueError("determinants must be strings, or a (terms, orbitals) array of 0, 1, 2, 3")
@@ -60,87 +64,70 @@ def determinant_terms(
             "an array of determinants needs its sign convention: signs='interleaved' for "
             "block2's default, signs='blocked' if it ran with fci_conv=True"
         )
-    return occupation_terms(table.astype(np.uint8), amplitudes, spin_order, signs)
+    occupations = table.astype(np.uint8)
+    terms = occupation_terms(occupations, amplitudes, spin_order, signs)
+    if _may_count_electrons(occupations):
+        warn(
+            "the array is read as block2's codes, in which 2 is one beta electron and 3 a pair. "
+            "If it holds occupation numbers, write the determinants as strings such as '2ab0'"
+        )
+    elif (occupations == 2).any():
+        _warn_if_spin_coupled(occupations, "the codes 1 and 2")
+    return terms
+
+
+def _may_count_electrons(table: Array) -> bool:
+    """Whether an array makes more sense as electrons per orbital than as block2's codes."""
+    if table.max() != 2:
+        return False
+    if not (table == 1).any():
+        return True
+    return np.ptp(table.sum(axis=1)) == 0 < np.ptp(np.count_nonzero(table, axis=1))
+
+
+def _warn_if_spin_coupled(occupations: Array, symbols: str) -> None:
+    """In a spin-coupled function, u raises the total spin so far and d lowers it.
+
+    That total cannot fall below zero, whereas a list of determinants nearly always has a row whose
+    first open shell is beta.
+    """
+    step = max(1, _CELLS_AT_ONCE // occupations.shape[1])
+    for start in range(0, len(occupations), step):
+        spins = _SPIN_OF_OCCUPATION[occupations[start : start + step]]
+        if np.cumsum(spins, axis=1, dtype=np.int32).min() < 0:
+            return
+    warn(
+        f"{symbols} are read as alpha and beta electrons, but no row has more of the second than "
+        "of the first from the left, as in spin-coupled functions (CSFs, block2's SU2 mode). "
+        "Expand those into determinants first; if these are determinants, write them with a and b"
+    )
+
+
+def reordering_is_odd(alpha: Array, beta: Array) -> Array:
+    """Whether each determinant changes its sign between the two spin orders.
+
+    Reordering moves each alpha electron past the beta electrons in lower orbitals.
+    """
+    passed = np.bitwise_xor.accumulate(beta, axis=1) ^ beta
+    return np.bitwise_xor.reduce(alpha & passed, axis=1).astype(bool)
 
 
 def occupation_terms(
-    occupations: Array, amplitudes: Amplitudes, spin_order: str, signs: str = "blocked"
+    occupations: Array, amplitudes: Amplitudes, spin_order: str, signs: str | None = None
 ) -> Terms:
+    """Terms from a (terms, orbitals) table of occupations. Signs are blocked unless given."""
+    signs = "blocked" if signs is None else signs
     check_choice("spin_order", spin_order, SPIN_ORDERS)
     check_choice("signs", signs, SPIN_ORDERS)
     n_terms, n_orbitals = occupations.shape
     check_size(2 * n_orbitals, n_terms)
-    amplitudes = as_amplitudes(amplitudes)
-    if amplitudes.shape != (n_terms,):
-        raise ValueError(f"{n_terms} determinants, but amplitudes of shape {amplitudes.shape}")
+    values = as_amplitudes(amplitudes)
+    if values.shape != (n_terms,):
+        raise ValueError(f"{n_terms} determinants, but amplitudes of shape {values.shape}")
+    if n_terms == 0:
+        raise ValueError(NO_TERMS)
     alpha, beta = occupations & 1, occupations >> 1
     if signs != spin_order:
-        # Reordering moves each alpha electron past the beta electrons in lower orbitals.
-        passed = np.bitwise_xor.accumulate(beta, axis=1) ^ beta
-        odd = np.bitwise_xor.reduce(alpha & passed, axis=1)
-        amplitudes = np.where(odd, -amplitudes, amplitudes)
+        values = np.where(reordering_is_odd(alpha, beta), -values, values)
     table = np.stack([alpha, beta], axis=1 if spin_order == "blocked" else 2)
-    return Terms(2 * n_orbitals, bits.pack(table.reshape(n_terms, -1)), amplitudes)
-
-
-def ci_terms(
-    ci: Amplitudes,
-    strings: Sequence[Array] | None,
-    norb: int,
-    nelec: int | Sequence[int],
-    cutoff: float,
-    spin_order: str,
-) -> Terms:
-    """Terms from PySCF's matrix `ci[alpha, beta]`, over `strings` or, if None, all strings."""
-    norb = check_int("norb", norb, 1)
-    check_size(2 * norb, 1)
-    counts = _electron_counts(nelec, norb)
-    if strings is None:
-        shape = tuple(math.comb(norb, count) for count in counts)
-    else:
-        shape = tuple(len(spin) for spin in strings)
-    matrix = as_amplitudes(ci)
-    if matrix.shape not in (shape, (math.prod(shape),)):
-        raise ValueError(
-            f"ci has shape {matrix.shape}, but {norb} orbitals with {counts} electrons give "
-            f"{shape}. Pass a single root, and for selected CI the solver's own vector"
-        )
-    kept = above_cutoff(matrix, cutoff)
-    check_size(2 * norb, len(kept))
-    if strings is None:
-        strings = [_all_strings(norb, count) for count in counts]
-    alpha, beta = (_occupied(x, norb, count) for x, count in zip(strings, counts, strict=True))
-    occupations = alpha[kept // shape[1]] | beta[kept % shape[1]] << 1
-    return occupation_terms(occupations, matrix.ravel()[kept], spin_order)
-
-
-def _electron_counts(nelec: int | Sequence[int], norb: int) -> tuple[int, ...]:
-    if np.ndim(nelec) == 0:
-        total = check_int("nelec", nelec, 0, 2 * norb)
-        return total - total // 2, total // 2
-    if not isinstance(nelec, Collection) or len(nelec) != 2:
-        raise ValueError(f"nelec is a total or a pair (alpha, beta), not {quote(nelec)}")
-    return tuple(check_int("nelec", count, 0, norb) for count in nelec)
-
-
-def _all_strings(norb: int, count: int) -> Array:
-    """Occupation lists in PySCF's order: ascending as integers with bit p for orbital p."""
-    descending = list(itertools.combinations(range(norb - 1, -1, -1), count))
-    return np.array(descending[::-1], np.int64).reshape(len(descending), count)
-
-
-def _occupied(strings: Array, norb: int, count: int) -> Array:
-    """The 0/1 table of one spin's strings, given as integers or as occupation lists."""
-    strings = np.asarray(strings)
-    if strings.ndim not in (1, 2) or strings.dtype.kind not in "iu":
-        raise ValueError("CI strings must be integers or lists of occupied orbitals")
-    values = strings.tolist()
-    if not all(
-        0 <= x < (1 << norb if strings.ndim == 1 else norb) for x in strings.ravel().tolist()
-    ):
-        raise ValueError(f"a CI string occupies an orbital outside the {norb} given")
-    if strings.ndim == 2:
-        values = [sum(1 << p for p in set(orbitals)) for orbitals in values]
-    if any(value.bit_count() != count for value in values):
-        raise ValueError(f"a CI string does not hold the {count} electrons that nelec gives")
-    return bits.unpack(bits.from_ints(values, norb), norb)[:, ::-1]
+    return Terms(2 * n_orbitals, bits.pack(table.reshape(n_terms, -1)), values)

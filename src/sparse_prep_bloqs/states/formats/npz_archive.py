@@ -14,7 +14,7 @@ import numpy as np
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import MAX_FILE_BYTES, check_size
-from sparse_prep_bloqs.states.chemistry.determinants import ci_terms
+from sparse_prep_bloqs.states.chemistry.string_pairs import ci_pairs
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
 from .decoding.input_file import InputFile
@@ -124,9 +124,8 @@ def _read_archive(archive: _Archive, options: LoadOptions) -> Contents:
         if nelec.shape != (2,) or nelec.dtype.kind not in "iu" or any(s.ndim == 0 for s in strings):
             raise ValueError("'nelec' must be two integers, and the CI strings lists")
         norb = archive.integer("norb")
-        terms = ci_terms(
-            archive.array("amplitudes"), strings, norb, nelec.tolist(), 0, options.spin_order
-        )
+        pairs = ci_pairs(archive.array("amplitudes"), strings, norb, nelec.tolist(), 0)
+        terms = pairs.terms(options.spin_order)
         return Contents(terms, "qiskit-addon-sqd .npz", True)
     if not archive.names:
         raise ValueError("the zip archive holds no arrays; save a spreadsheet as CSV")
