@@ -1,0 +1,79 @@
+"""The layers, the folders, and the rule that only the tables know names."""
+
+import ast
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import sparse_prep_bloqs
+from sparse_prep_bloqs.synthesis.planning.method_table import method_names
+
+PACKAGE = Path(sparse_prep_bloqs.__file__).parent
+MODULES = sorted(PACKAGE.rglob("*.py"))
+LAYERS = ["_util", "states", "synthesis", "bloqs", "circuits", "analysis", "cli"]
+# The first layer that may import each of these.
+FIRST_USER = {"qualtran": "bloqs", "cirq": "bloqs", "matplotlib": "analysis"}
+
+
+def imported(path):
+    """The dotted names that a module imports, in functions too."""
+    folder = path.relative_to(PACKAGE.parent).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = folder[: len(folder) + 1 - node.level] if node.level else ()
+            middle = node.module.split(".") if node.module else ()
+            yield from ([*start, *middle, alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_from_those_before_it(layer):
+    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    paths = list((PACKAGE / layer).rglob("*.py"))
+    assert paths
+    for path in paths:
+        for top, *rest in imported(path):
+            if top == PACKAGE.name:
+                assert rest[0] in (*allowed, "__version__"), f"{path} imports {rest}"
+            assert FIRST_USER.get(top, layer) in allowed, f"{path} imports {top}"
+
+
+def test_every_module_is_in_a_layer():
+    tops = {path.relative_to(PACKAGE).parts[0] for path in MODULES}
+    assert tops == {*LAYERS, "__init__.py", "__main__.py"}
+
+
+def test_folders_are_small():
+    sizes = Counter(path.parent for path in MODULES)
+    assert {folder: size for folder, size in sizes.items() if size > 12} == {}
+
+
+def test_no_two_modules_have_the_same_words_for_a_name():
+    names = [path.stem for path in MODULES if not path.stem.startswith("__")]
+    words = Counter(frozenset(word.rstrip("s") for word in name.split("_")) for name in names)
+    assert [set(name) for name, count in words.items() if count > 1] == []
+
+
+def test_no_code_compares_a_methods_name():
+    for path in MODULES:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Compare | ast.Dict | ast.MatchValue):
+                inner = node.keys if isinstance(node, ast.Dict) else ast.walk(node)
+                constants = {one.value for one in inner if isinstance(one, ast.Constant)}
+                # Table 1 of the paper has rows of the same names.
+                assert path.stem == "published" or constants.isdisjoint(method_names()), path
+
+
+def test_only_the_states_layer_reads_a_states_private_members():
+    for path in MODULES:
+        if "states" not in path.relative_to(PACKAGE).parts:
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in (
+                    "self",
+                    "super()",
+                ):
+                    assert node.attr not in ("_rows", "_amplitudes", "_by_size", "_from_terms"), (
+                        path
+                    )
