@@ -1,18 +1,19 @@
 """Loading a file: choosing its format, and the checks that hold for all formats."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.messages import argument
 
-from .formats import dice_output
+from .chemistry.spin_flip import warn_if_signs_look_wrong
+from .formats.decoding.foreign_files import binary_kind, program_that_wrote
 from .formats.decoding.input_file import InputFile
-from .formats.format_interface import Contents, LoadOptions
-from .formats.format_table import FORMATS
+from .formats.format_interface import Contents, LoadOptions, OtherFormatError
+from .formats.format_table import FORMATS, format_named, format_names
 from .terms import Terms, above_cutoff, normalise
 
 
@@ -23,46 +24,86 @@ class LoadedFile(NamedTuple):
     rows: Array
     amplitudes: Array
     norm: float
-    format: str
+    contents: Contents
     conventions: str
 
 
 def load_file(path: str | os.PathLike[str], options: LoadOptions) -> LoadedFile:
     options.check()
+    read = _read_any if options.format is None else format_named(options.format).read
     try:
-        return _finish(_contents(InputFile(Path(path)), options), options)
+        contents = read(InputFile(Path(path)), options)
+        _check_options_apply(contents, options)
+        return _finish(contents, options)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
-def _contents(file: InputFile, options: LoadOptions) -> Contents:
-    for file_format in FORMATS:
-        if file_format.recognises(file):
-            return file_format.read(file, options)
-    if file.other_kind:
-        raise ValueError(f"the file is {file.other_kind}")
-    raise ValueError(dice_output.binary_fault(file.start, file.size))
+def _read_any(file: InputFile, options: LoadOptions) -> Contents:
+    try:
+        for file_format in FORMATS:
+            if file_format.recognises(file):
+                return file_format.read(file, options)
+    except ValueError as error:
+        if file.is_text and (program := program_that_wrote(file.start.decode("latin-1"))):
+            raise _not_recognised(
+                f"it comes from {program}; copy the determinants and their coefficients to a "
+                "file of their own"
+            ) from None
+        if isinstance(error, OtherFormatError):
+            raise _not_recognised(f"as a table, {error}") from None
+        raise
+    if file.gzip_fault:
+        raise ValueError(file.gzip_fault)
+    raise _not_recognised(f"the file is {binary_kind(file.start) or 'not text'}")
+
+
+def _not_recognised(clue: str) -> ValueError:
+    return ValueError(
+        f"the format was not recognised ({clue}). The formats that are read, each also under "
+        f"gzip, are {', '.join(format_names())}; {argument('format')} selects one"
+    )
+
+
+def _check_options_apply(contents: Contents, options: LoadOptions) -> None:
+    """An option that the format could not honour is an error, not passed over."""
+    n_qubits = contents.terms.n_qubits
+    if options.root not in (None, 0) and contents.root is None:
+        raise ValueError(
+            f"{argument('root', options.root)} was asked for, but the file holds one state"
+        )
+    if options.n_qubits not in (None, n_qubits):
+        raise ValueError(
+            f"the file's rows have {n_qubits} qubits, but {argument('n_qubits')} is "
+            f"{options.n_qubits}"
+        )
+    if options.columns and contents.columns is None:
+        raise ValueError(f"{argument('columns')} does not apply to a {contents.label} file")
+    if contents.determinants:
+        if options.bit_order not in ("big", contents.bit_order):
+            raise ValueError(
+                "the file holds determinants, orbital 0 first: "
+                f"{argument('bit_order')} does not apply"
+            )
+    elif options.spin_order != "blocked" or options.signs is not None:
+        name = "spin_order" if options.signs is None else "signs"
+        raise ValueError(
+            f"the file holds qubit bit strings, not determinants: {argument(name)} does not apply"
+        )
 
 
 def _finish(contents: Contents, options: LoadOptions) -> LoadedFile:
-    """Check the terms, and that no option was given which the format could not honour."""
     n_qubits = contents.terms.n_qubits
-    if options.root not in (None, 0) and not contents.has_roots:
-        raise ValueError(f"root={options.root} was asked for, but the file holds one state")
-    if options.n_qubits not in (None, n_qubits):
-        raise ValueError(
-            f"the file's rows have {n_qubits} qubits, but n_qubits is {options.n_qubits}"
-        )
-    if contents.determinants and options.bit_order != "big":
-        raise ValueError("the file holds determinants, orbital 0 first: bit_order does not apply")
-    if not contents.determinants and options.spin_order != "blocked":
-        raise ValueError(
-            "the file holds qubit bit strings, not determinants: spin_order does not apply"
-        )
-
     rows, amplitudes, norm = normalise(contents.terms)
-    if contents.doubt is not None and (message := contents.doubt(contents.terms, norm)):
-        warnings.warn(message, stacklevel=4)
+    side = "leftmost" if (contents.bit_order or options.bit_order) == "big" else "rightmost"
+    conventions = f"bit strings with qubit 0 {side}"
+    if contents.determinants:
+        signs = contents.signs or options.signs or "blocked"
+        warn_if_signs_look_wrong(n_qubits, rows, amplitudes, options.spin_order, signs)
+        strings = f"orbital 0 {side} and " if contents.bit_order else ""
+        conventions = (
+            f"determinants with {strings}{signs} signs, put in {options.spin_order} spin order"
+        )
     if contents.saved_norm is not None:
         if abs(norm - 1) > 1e-9 or len(rows) != len(contents.terms.rows):
             raise ValueError("the saved amplitudes are not normalised: the file is damaged")
@@ -72,9 +113,4 @@ def _finish(contents: Contents, options: LoadOptions) -> LoadedFile:
         kept = above_cutoff(amplitudes * norm, options.cutoff)
         rows, amplitudes, share = normalise(Terms(n_qubits, rows[kept], amplitudes[kept]))
         norm *= share
-    if contents.determinants:
-        conventions = f"determinants with blocked signs, put in {options.spin_order} spin order"
-    else:
-        side = "leftmost" if (contents.bit_order or options.bit_order) == "big" else "rightmost"
-        conventions = f"bit strings with qubit 0 {side}"
-    return LoadedFile(n_qubits, rows, amplitudes, norm, contents.label, conventions)
+    return LoadedFile(n_qubits, rows, amplitudes, norm, contents, conventions)

@@ -20,7 +20,7 @@ from .chemistry.spin_flip import warn_if_signs_look_wrong
 from .chemistry.string_pairs import ci_pairs
 from .file_loader import load_file
 from .formats import npz_archive
-from .formats.format_interface import LoadOptions
+from .formats.format_interface import ColumnChoice, LoadOptions
 from .misfits import BIG_UNLESS_GIVEN, check_vector, refuse_solver, refusing_solvers
 from .terms import Amplitudes, Basis, Terms, Vector, keys_and_values
 
@@ -286,17 +286,28 @@ class SparseState(Digested):
         spin_order: str = "blocked",
         cutoff: float = 0.0,
         root: int | None = None,
+        format: str | None = None,
+        columns: ColumnChoice | None = None,
+        signs: str | None = None,
     ) -> "SparseState":
         """Read a file, telling its format from its content. Nothing is ever unpickled.
 
         Args:
             path: An .npz of `save` or qiskit-addon-sqd, a Dice `dets.bin`, list or log, a text
-                table, or JSON.
+                table, JSON, a .npy vector, or a TREXIO or QDK/Chemistry file; or any under gzip.
             n_qubits: The width. Needed for integer keys, and checked otherwise.
             bit_order: Where qubit 0 stands in the file's bit strings or integers.
             spin_order: The qubit order to give the file's determinants.
             cutoff: Keep only amplitudes larger than this in size.
-            root: Which state of a Dice log; needed if it has several.
+            root: Which state; needed if the file holds several. They count from 0, unless the
+                file numbers them itself.
+            format: Overrules the content: "npy", "dice-bin", "npz", "trexio", "qdk", "json",
+                "dice-log", "dice-list" or "table".
+            columns: For a table or JSON, {role: a column's name, or its position from 0}. The roles
+                are "bitstring", "determinant", "index", or "alpha" and "beta"; and "amplitude", or
+                "real" and "imag". The first two also take a list of columns, which are joined.
+            signs: The spin order that the signs of the file's determinants belong to: "blocked"
+                unless the file says otherwise, and "interleaved" for Molpro's and block2's.
 
         Returns:
             The state, normalised.
@@ -309,7 +320,7 @@ class SparseState(Digested):
         ...     SparseState.load(path).to_dict()
         {1: 0.6, 2: -0.8}
         """
-        options = LoadOptions(n_qubits, bit_order, spin_order, cutoff, root)
+        options = LoadOptions(n_qubits, bit_order, spin_order, cutoff, root, format, columns, signs)
         found = load_file(path, options)
         return cls(found.n_qubits, found.rows, found.amplitudes, found.norm)
 

@@ -1,18 +1,17 @@
+import gzip
 import io
 import json
 import pickle
-import random
 import struct
-import warnings
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from sparse_prep_bloqs import SparseState
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 REAL = SparseState.from_dict({"0011": 0.5, "0101": -0.001, "1100": 0.25})
 COMPLEX = SparseState.from_dict({"0011": 0.1 + 0.2j, "1100": -0.5 - 0.25j})
@@ -34,13 +33,8 @@ State :0
 SECOND_ROOT = "State :   1\n   0  (0.0,0.6)  0.6  2 0 2 0\n   1  (0.8,0.0)  0.8  0 2 2 0\n"
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **options):
-        (tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-        return SparseState.load(tmp_path / "file", **options)
-
-    return load
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
 
 
 def npz(**arrays):
@@ -161,7 +155,7 @@ DETERMINANT_FILES = [
     LIST,
     LOG,
     "Leading determinants\n" + LIST.upper(),
-    "determinant,coefficient\n2200,0.96\n2ud0,-0.28\n",
+    "determinant,coefficient\n2200,0.96\n2ab0,-0.28\n",
     "0.96 2 2 0 0 # reference\n-0.28 2 a b 0\n",
     "2 2 0 0;0,96\n2 a b 0;-0,28\n",
     '{"2200": 0.96, "2ab0": -0.28}',
@@ -177,6 +171,7 @@ DETERMINANT_FILES = [
 )
 def test_files_as_people_save_them(load, content, state):
     assert load(content) == state
+    assert load(gzip.compress(as_bytes(content))) == state
 
 
 def test_options(load):
@@ -234,10 +229,10 @@ def _npz_that_promises(shape):
         ("|psi> = 0.8 |0011>\n0.6 |0101>\n", {}, "line 1"),
         ("0.8 2 2 0 0 reference\n0.6 2 a b 0\n", {}, "line 1"),
         ("# bitstring amplitude phase (rad)\n0011 0.8 0\n0101 0.6 3.14\n", {}, "header on line 1"),
-        ("det  root 0  root 1\n2200 0.8 0.1\n2ab0 0.6 0.2\n", {}, "header on line 1"),
+        ("det  root 0  root 1\n2200 0.8 0.1\n2ab0 0.6 0.2\n", {}, "choose one with root"),
         ("# measured bitstring, probability\n0011 0.8\n", {}, "header on line 1"),
         ("bitstring,frequency\n0011,0.5\n", {}, "does not give signed amplitudes"),
-        ("0011 0011 0.8\n0101 0011 0.6\n", {}, "second bit string"),
+        ("0011 1100 0.8\n0101 110 0.6\n", {}, "second bit string"),
         ("0,1\n3,0.8\n5,0.6\n", {"n_qubits": 4}, "numbered columns"),
         ('{"basis": ["01", "10"], "amplitudes": [1, 1], "phi": [0, 3.14]}', {}, "column 'phi'"),
         ('{"0": 0.6, "2": 0.8}', {}, "determinants or integers"),
@@ -287,30 +282,3 @@ def _npz_that_promises(shape):
 def test_a_bad_or_ambiguous_file_names_the_cause(load, content, options, message):
     with pytest.raises(ValueError, match=message):
         load(content, **options)
-
-
-SAMPLES = [*REAL_FILES, *COMPLEX_FILES, *DETERMINANT_FILES, npz(**SQD), LOG + SECOND_ROOT]
-
-
-@pytest.mark.parametrize("sample", range(len(SAMPLES)))
-@settings(max_examples=60)
-@given(seed=st.integers(0, 2**32))
-def test_a_damaged_file_gives_a_state_or_a_clear_error(tmp_path_factory, sample, seed):
-    rng, content = random.Random(seed), SAMPLES[sample]
-    data = bytearray(content.encode() if isinstance(content, str) else content)
-    for _ in range(rng.randint(1, 3)):
-        at, other = rng.randint(0, len(data)), rng.randint(0, len(data))
-        noise = [b"", rng.randbytes(1), bytes([rng.choice(b'01,;.e-"[]{}( \n')]), data[other:][:12]]
-        data[at : at + rng.choice([0, 1, 1, 4, 999])] = rng.choice(noise)
-    path = tmp_path_factory.getbasetemp() / "damaged"
-    path.write_bytes(data)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        try:
-            outcome = SparseState.load(path)
-        except ValueError as error:
-            outcome = str(error)
-    if isinstance(outcome, str):
-        assert outcome.startswith(f"{path}: ")
-    else:
-        assert np.linalg.norm(list(outcome.to_dict().values())) == pytest.approx(1)

@@ -1,7 +1,7 @@
 """States as CI programs hold them: each term is a pair of an alpha string and a beta string.
 
 A string is the set of orbitals that the electrons of one spin occupy. Many terms share one, so
-the strings are kept once and the terms point at them. All signs here are blocked.
+the strings are kept once and the terms point at them. Signs are blocked unless stated.
 """
 
 import itertools
@@ -59,7 +59,7 @@ class StringPairs(NamedTuple):
             spins.append(SpinStrings(wide, of_term))
         return StringPairs(spins[0], spins[1], amplitudes)
 
-    def terms(self, spin_order: str) -> Terms:
+    def terms(self, spin_order: str, signs: str | None = None) -> Terms:
         alpha, beta, amplitudes = self
         norb = alpha.table.shape[1]
         check_size(2 * norb, len(amplitudes))
@@ -67,7 +67,7 @@ class StringPairs(NamedTuple):
         for start in range(0, len(amplitudes), step):
             part = slice(start, start + step)
             occupations = alpha.table[alpha.of_term[part]] | beta.table[beta.of_term[part]] << 1
-            parts.append(occupation_terms(occupations, amplitudes[part], spin_order))
+            parts.append(occupation_terms(occupations, amplitudes[part], spin_order, signs))
         rows = np.concatenate([terms.rows for terms in parts])
         return Terms(2 * norb, rows, np.concatenate([np.asarray(t.amplitudes) for t in parts]))
 

@@ -1,5 +1,6 @@
 """The Dice program's `dets.bin`, its lists of determinants, and its logs."""
 
+import math
 import re
 import struct
 from collections.abc import Iterator
@@ -7,19 +8,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparse_prep_bloqs._util.checks import MAX_QUBITS, check_size, quote
+from sparse_prep_bloqs._util.messages import warn
 from sparse_prep_bloqs.states.chemistry.determinants import (
     determinant_terms,
     occupation_terms,
     occupations_of,
 )
-from sparse_prep_bloqs.states.terms import Terms
 
+from .decoding.foreign_files import binary_kind
 from .decoding.input_file import InputFile
-from .decoding.text_lines import TextFile, is_comment, parse_number
+from .decoding.number_spelling import parse_number
+from .decoding.text_lines import TextFile, is_comment
 from .format_interface import Contents, FileFormat, LoadOptions
 
 _LOW_WEIGHT = 0.999
-_HEADER = struct.Struct("<ii")
+_HEADER = struct.Struct("<II")
 _STATE = re.compile(r"\s*State\s*:\s*(\d{1,9})\s*", re.IGNORECASE)
 _ROW = re.compile(
     r"\s*(?:(?P<index>\d{1,12})\s+(?=[(+-]|\d*[.,]|\d+[eEdD]))?"
@@ -28,40 +31,42 @@ _ROW = re.compile(
 )
 
 
-def _is_whole_binary(file: InputFile) -> bool:
-    start, size = file.start, file.size
-    if len(start) < _HEADER.size:
+def _is_binary(file: InputFile) -> bool:
+    """Whether its size fits its header, or else it begins as a `dets.bin` and is damaged."""
+    if len(file.start) < _HEADER.size:
         return False
-    count, orbitals = _HEADER.unpack_from(start)
-    return count > 0 and orbitals > 0 and size == _HEADER.size + count * (8 + orbitals)
-
-
-def binary_fault(start: bytes, size: int) -> str:
-    """Why a file that is neither text nor .npz is not a `dets.bin` either."""
-    if len(start) < _HEADER.size:
-        return "the file is not text, and is cut off before the end of a dets.bin header"
-    count, orbitals = _HEADER.unpack_from(start)
+    count, orbitals = _HEADER.unpack_from(file.start)
     if not 0 < 2 * orbitals <= MAX_QUBITS:
-        return "the file is neither text, nor .npz, nor Dice's dets.bin"
+        return False
+    letters = file.start[_HEADER.size + 8 :][:orbitals]
+    if not letters.strip(b"02abudABUD") and not file.is_text and not binary_kind(file.start):
+        return True
+    return count > 0 and file.size == _binary_size(count, orbitals)
+
+
+def _binary_size(count: int, orbitals: int) -> int:
+    return _HEADER.size + count * (8 + orbitals)
+
+
+def _read_binary(file: InputFile, options: LoadOptions) -> Contents:
+    if len(file.start) < _HEADER.size:
+        raise ValueError("the file is cut off before the end of a dets.bin header")
+    count, orbitals = _HEADER.unpack_from(file.start)
     if count == 0:
-        return "the dets.bin header says that it has no terms"
-    count %= 2**32
-    return (
-        f"the dets.bin header promises {count:,} rows of {orbitals} orbitals, or "
-        f"{_HEADER.size + count * (8 + orbitals):,} bytes, but the file has {size:,}: "
-        "it is cut off or damaged"
-    )
-
-
-def _read_binary(source: InputFile, options: LoadOptions) -> Contents:
-    with source.path.open("rb") as file:
-        count, orbitals = _HEADER.unpack(file.read(_HEADER.size))
-        check_size(2 * orbitals, count)
-        rows = np.fromfile(file, [("amplitude", "<f8"), ("orbitals", "u1", (orbitals,))], count)
-    terms = occupation_terms(
-        occupations_of(rows["orbitals"]), rows["amplitude"], options.spin_order
-    )
-    return Contents(terms, "Dice dets.bin", True)
+        raise ValueError("the dets.bin header says that it has no terms")
+    if file.size != _binary_size(count, orbitals):
+        raise ValueError(
+            f"the dets.bin header promises {count:,} rows of {orbitals:,} orbitals, or "
+            f"{_binary_size(count, orbitals):,} bytes, but the file has {file.size:,}: "
+            "it is cut off or damaged"
+        )
+    check_size(2 * orbitals, count)
+    with file.open() as stream:
+        row_type = [("amplitude", "<f8"), ("orbitals", "u1", (orbitals,))]
+        rows = np.frombuffer(stream.read(), row_type, count, _HEADER.size)
+    occupations = occupations_of(rows["orbitals"])
+    terms = occupation_terms(occupations, rows["amplitude"], options.spin_order, options.signs)
+    return Contents(terms, "Dice dets.bin", determinants=True)
 
 
 class _Rows:
@@ -79,7 +84,9 @@ class _Rows:
         self.determinants.append("".join(row["orbitals"].split()))
 
     def contents(self, name: str, options: LoadOptions) -> Contents:
-        terms = determinant_terms(self.determinants, self.amplitudes, options.spin_order, "blocked")
+        terms = determinant_terms(
+            self.determinants, self.amplitudes, options.spin_order, options.signs
+        )
         return Contents(terms, name, True)
 
 
@@ -138,20 +145,7 @@ def _log_rows(text: TextFile) -> Iterator[tuple[int, int, int, re.Match[str]]]:
 
 
 def _is_log(file: InputFile) -> bool:
-    if not file.is_text:
-        return False
-    file.text.check_head()
-    return file.text.mentions(":") and next(_log_rows(file.text), None) is not None
-
-
-def _doubt_weight(terms: Terms, norm: float) -> str | None:
-    if norm * norm >= _LOW_WEIGHT:
-        return None
-    count = np.count_nonzero(np.asarray(terms.amplitudes))
-    return (
-        f"the log's {count} determinants have norm {norm:.4f}, so "
-        "they are only part of the state: raise printbestdeterminants in Dice's input"
-    )
+    return file.is_text and file.text.mentions(":") and any(_log_rows(file.text))
 
 
 def _read_log(file: InputFile, options: LoadOptions) -> Contents:
@@ -162,13 +156,17 @@ def _read_log(file: InputFile, options: LoadOptions) -> Contents:
                 raise ValueError(f"line {number}: the log prints state {root} twice; keep one")
             states[root] = _Rows()
         states[root].add(number, row)
-    if options.root is None and len(states) > 1:
-        raise ValueError(f"the log holds the states {sorted(states)}: choose one with root")
-    chosen = min(states) if options.root is None else options.root
-    if chosen not in states:
-        raise ValueError(f"the log holds the states {sorted(states)}, not root {chosen}")
-    contents = states[chosen].contents("Dice log", options)
-    return contents._replace(has_roots=True, doubt=_doubt_weight)
+    if not states:
+        raise ValueError("no line 'State :' is followed by determinants")
+    root = options.chosen_root(states, "the log")
+    contents = states[root].contents("Dice log", options)
+    values = np.array(states[root].amplitudes)
+    if 0 < (norm := math.hypot(*np.abs(values))) < _LOW_WEIGHT**0.5:
+        warn(
+            f"the log's {len(values)} determinants have norm {norm:.4f}, so they are only part "
+            "of the state: raise printbestdeterminants in Dice's input"
+        )
+    return contents._replace(root=root)
 
 
 def _looks_like_a_row(line: str) -> bool:
@@ -176,6 +174,6 @@ def _looks_like_a_row(line: str) -> bool:
     return bool(re.search(r"\s[02ab]\s+[02ab]\s+[02ab](\s|$)", line))
 
 
-BINARY = FileFormat("dice-bin", _is_whole_binary, _read_binary)
+BINARY = FileFormat("dice-bin", _is_binary, _read_binary)
 LOG = FileFormat("dice-log", _is_log, _read_log)
 LIST = FileFormat("dice-list", _is_list, _read_list)

@@ -1,13 +1,17 @@
 """What a file format is: what its reader is given, and what it gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sparse_prep_bloqs._util.checks import check_choice, check_int, check_real
+from sparse_prep_bloqs._util.checks import check_choice, check_int, check_real, quote
+from sparse_prep_bloqs._util.messages import argument
 from sparse_prep_bloqs.states.chemistry.determinants import SPIN_ORDERS
 from sparse_prep_bloqs.states.terms import BIT_ORDERS, Terms
 
 from .decoding.input_file import InputFile
+
+# For each role, a column's name or its position from 0; or several, which are joined.
+ColumnChoice = Mapping[str, str | int | Sequence[str | int]]
 
 
 class LoadOptions(NamedTuple):
@@ -18,27 +22,50 @@ class LoadOptions(NamedTuple):
     spin_order: str = "blocked"
     cutoff: float = 0.0
     root: int | None = None
+    format: str | None = None
+    columns: ColumnChoice | None = None
+    signs: str | None = None
 
     def check(self) -> None:
         check_choice("bit_order", self.bit_order, BIT_ORDERS)
         check_choice("spin_order", self.spin_order, SPIN_ORDERS)
         if not check_real("cutoff", self.cutoff) >= 0:
-            raise ValueError(f"cutoff must be zero or more, not {self.cutoff}")
+            raise ValueError(f"{argument('cutoff')} must be zero or more, not {self.cutoff}")
         if self.n_qubits is not None:
             check_int("n_qubits", self.n_qubits, 1)
         if self.root is not None:
             check_int("root", self.root, 0)
+        if self.signs is not None:
+            check_choice("signs", self.signs, SPIN_ORDERS)
+        if not isinstance(self.columns, Mapping | None):
+            raise TypeError(
+                "columns must map roles to names or positions, such as {'amplitude': 2}, "
+                f"not {quote(self.columns)}"
+            )
+
+    def chosen_root(self, roots: Collection[int], holder: str, names: Sequence[str] = ()) -> int:
+        """The one of `roots` that was asked for. `names` say what the file calls them."""
+        held = f"{holder} holds the states {quote(sorted(roots))}"
+        held += f", named {quote(list(names))}" if names else ""
+        if self.root is None and len(roots) > 1:
+            raise ValueError(f"{held}: choose one with {argument('root')}")
+        if self.root is not None and self.root not in roots:
+            raise ValueError(f"{held}, not root {self.root}")
+        return min(roots) if self.root is None else self.root
 
 
 class Contents(NamedTuple):
-    """A file's terms, in the bit or spin order asked for.
+    """A file's terms, in the bit or spin order asked for, and how they were found.
 
     Attributes:
         label: What the command calls the file's format.
+        determinants: Whether the file holds determinants, as opposed to qubits' bit strings.
         saved_norm: Given if the amplitudes were saved normalised, and must come back bit for bit.
-        bit_order: Given if the file states its own.
-        has_roots: Whether the reader has honoured `root`.
-        doubt: From the checked terms and their norm, a warning or None.
+        bit_order: Given if the file states its own, or has determinants to which it applied.
+        signs: Given if the file states its own.
+        root: Given if the reader chose one of the file's states.
+        columns: Given if the file has columns: those that were taken.
+        passed_over: The columns that were not.
     """
 
     terms: Terms
@@ -46,19 +73,28 @@ class Contents(NamedTuple):
     determinants: bool
     saved_norm: float | None = None
     bit_order: str | None = None
-    has_roots: bool = False
-    doubt: Callable[[Terms, float], str | None] | None = None
+    signs: str | None = None
+    root: int | None = None
+    columns: ColumnChoice | None = None
+    passed_over: Sequence[str | int] = ()
 
 
 class FileFormat(NamedTuple):
     """One way to store a state. To add one, write its module and list it in `format_table`.
 
     Attributes:
-        name: What selects it.
+        name: What selects it as `format`.
         recognises: Whether a file's content shows this format.
-        read: The file's terms. It raises `ValueError` if it cannot be sure of them.
+        read: The file's terms. It raises `ValueError` if it cannot be sure of them. It may be
+            given a file that it does not recognise.
+        aliases: Other names that people will try.
     """
 
     name: str
     recognises: Callable[[InputFile], bool]
     read: Callable[[InputFile, LoadOptions], Contents]
+    aliases: tuple[str, ...] = ()
+
+
+class OtherFormatError(ValueError):
+    """A reader's fault that suggests the file is not damaged, but of another format altogether."""

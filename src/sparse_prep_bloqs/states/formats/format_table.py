@@ -1,14 +1,25 @@
 """The table of file formats. It is the only place where a name is turned into a format."""
 
-from sparse_prep_bloqs._util.checks import check_choice
+from sparse_prep_bloqs._util.messages import argument
 
-from . import delimited_text, dice_output, json_terms, npz_archive
+from . import (
+    delimited_text,
+    dice_output,
+    json_terms,
+    npy_vector,
+    npz_archive,
+    qdk_wavefunction,
+    trexio_hdf5,
+)
 from .format_interface import FileFormat
 
 # A file is read in the first format that recognises it, so the surest signs come first.
 FORMATS: list[FileFormat] = [
+    npy_vector.NPY,
     dice_output.BINARY,
     npz_archive.NPZ,
+    trexio_hdf5.TREXIO,
+    qdk_wavefunction.QDK,
     json_terms.JSON,
     dice_output.LOG,
     dice_output.LIST,
@@ -21,5 +32,9 @@ def format_names() -> list[str]:
 
 
 def format_named(name: str) -> FileFormat:
-    check_choice("format", name, format_names())
-    return next(file_format for file_format in FORMATS if file_format.name == name)
+    for file_format in FORMATS:
+        if isinstance(name, str) and name.lower() in (file_format.name, *file_format.aliases):
+            return file_format
+    raise ValueError(
+        f"{argument('format')} must be one of {', '.join(format_names())}, not {name!r}"
+    )

@@ -1,9 +1,8 @@
-"""Our own .npz, its unversioned layout, and qiskit-addon-sqd's. docs/inputs.md has the layouts."""
+"""Our own .npz, its unversioned layout, and qiskit-addon-sqd's. docs/files.md has the layouts."""
 
 import math
 import os
 import shutil
-import tokenize
 import uuid
 import zipfile
 import zlib
@@ -13,11 +12,12 @@ import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.checks import MAX_FILE_BYTES, check_size
+from sparse_prep_bloqs._util.checks import check_size
 from sparse_prep_bloqs.states.chemistry.string_pairs import ci_pairs
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
 from .decoding.input_file import InputFile
+from .decoding.npy_header import PickledArrayError, read_header
 from .format_interface import Contents, FileFormat, LoadOptions
 
 FORMAT_VERSION = 1
@@ -29,8 +29,6 @@ _DAMAGE = (
     EOFError,
     UnicodeDecodeError,
     RuntimeError,
-    SyntaxError,
-    tokenize.TokenError,
 )
 
 
@@ -71,18 +69,8 @@ class _Archive:
 
     def shape(self, name: str) -> tuple[int, ...]:
         with self._file.open(f"{name}.npy") as member:
-            old = np.lib.format.read_magic(member) == (1, 0)
-            read = (
-                np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-            )
-            shape, _, dtype = read(member)
-        if dtype.hasobject:
-            raise ValueError(f"{name!r} holds pickled objects, which are never loaded")
+            shape, dtype = read_header(member, repr(name))
         size = math.prod(shape) * dtype.itemsize
-        if size > MAX_FILE_BYTES:
-            raise ValueError(
-                f"{name!r} of shape {shape} exceeds the limit of {MAX_FILE_BYTES >> 30} GiB"
-            )
         if size > self._file.getinfo(f"{name}.npy").file_size:
             raise ValueError(f"{name!r} is cut off: its header promises shape {shape}")
         return shape
@@ -100,7 +88,7 @@ class _Archive:
 
 
 def _read(source: InputFile, options: LoadOptions) -> Contents:
-    with source.path.open("rb") as raw:
+    with source.unpacked_path() as path, path.open("rb") as raw:
         try:
             with zipfile.ZipFile(raw) as file:
                 return _read_archive(_Archive(file), options)
@@ -119,13 +107,13 @@ def _read_archive(archive: _Archive, options: LoadOptions) -> Contents:
         norm = None if version is None else _saved_norm(archive)
         return Contents(_packed_terms(archive, options), "sparse-prep-bloqs .npz", False, norm)
     if archive.names >= _SQD:
-        strings = archive.array("ci_strs_a"), archive.array("ci_strs_b")
+        strings = _sqd_strings(archive)
         nelec = archive.array("nelec")
         if nelec.shape != (2,) or nelec.dtype.kind not in "iu" or any(s.ndim == 0 for s in strings):
             raise ValueError("'nelec' must be two integers, and the CI strings lists")
         norb = archive.integer("norb")
         pairs = ci_pairs(archive.array("amplitudes"), strings, norb, nelec.tolist(), 0)
-        terms = pairs.terms(options.spin_order)
+        terms = pairs.terms(options.spin_order, options.signs)
         return Contents(terms, "qiskit-addon-sqd .npz", True)
     if not archive.names:
         raise ValueError("the zip archive holds no arrays; save a spreadsheet as CSV")
@@ -133,6 +121,16 @@ def _read_archive(archive: _Archive, options: LoadOptions) -> Contents:
         f"the .npz holds {sorted(archive.names)}, not {sorted(_OURS)} "
         f"or qiskit-addon-sqd's {sorted(_SQD)}"
     )
+
+
+def _sqd_strings(archive: _Archive) -> tuple[Array, Array]:
+    try:
+        return archive.array("ci_strs_a"), archive.array("ci_strs_b")
+    except PickledArrayError as error:
+        raise ValueError(
+            f"{error}. qiskit-addon-sqd pickles its strings from 64 orbitals on: save its state "
+            "with SparseState.from_solver(sci_state).save(path) instead"
+        ) from None
 
 
 def _saved_norm(archive: _Archive) -> float:

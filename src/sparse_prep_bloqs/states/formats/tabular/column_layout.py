@@ -1,153 +1,156 @@
-"""Which column of a table holds what: from the header's names, or else from the cells."""
+"""What each column of a table holds: as the caller chose, and else as can be found."""
 
-import functools
-import math
-import re
+import numbers
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
+from sparse_prep_bloqs._util.checks import quote
+from sparse_prep_bloqs._util.messages import argument
+from sparse_prep_bloqs.states.formats.format_interface import ColumnChoice, LoadOptions
 
-from sparse_prep_bloqs.states.formats.decoding.text_lines import is_number, parse_number
+from .basis_keys import SPIN_PAIR
+from .cell_splitting import is_note
+from .column_names import BASIS_ROLES, SPIN_ROLES, VALUE_ROLES, Column, role_of
+from .find_amplitudes import AmplitudeColumns, find_amplitudes
+from .find_basis import BasisColumns, find_basis, warn_if_empty_orbital
 
-from .basis_keys import bare_key, is_key, is_mangled_key
-
-# The first pattern that matches a word of a column's name gives its role.
-_ROLES = {
-    "polar": r"phases?|angles?|arg|signs?",
-    "derived": r"prob\w*|p|weights?|counts?|shots|abs\w*|magnitudes?|modulus|norm|squared?|percent"
-    r"|freq\w*|pop\w*",
-    "imag": r"im|imag\w*",
-    "real": r"re|real\w*",
-    "amplitude": r"amp\w*|coe?f\w*|c|ci|values?",
-    "determinant": r"dets?|determinants?",
-    "integer": r"index|indices|idx|int|integers?|decimal",
-    "bits": r"bits?|bitstrings?|binary",
-    "key": r"basis|states?|kets?|keys?|strings?|conf\w*|occ\w*",
-    "aside": r"rank|row|no|number|id|unnamed|notes?|comments?|labels?|energy|excitation",
-}
-KEY_ROLES = ("bits", "determinant", "key", "integer")
-_PADDED = re.compile(r"0[01]+")
-_ADVICE = "name the columns 'bitstring' or 'determinant', and 'amplitude' or 'real' and 'imag'"
-
-
-@functools.lru_cache(maxsize=256)
-def role_of(name: str) -> str | None:
-    name = re.sub(r"probability.?(?=amplitude)", "", name, flags=re.IGNORECASE)
-    if re.search(r"\|.*\||\^ ?2|\*\*2|\?|^(c|amp)2$", name, re.IGNORECASE):
-        return "derived"
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
-    for role, pattern in _ROLES.items():
-        if any(re.fullmatch(pattern, word) for word in words):
-            return role
-    return None
+_ROLES = (*BASIS_ROLES, *SPIN_ROLES, *VALUE_ROLES)
 
 
 class Layout(NamedTuple):
-    key: int
-    real: int
-    imag: int | None
-    n_columns: int
-    hint: str | None = None
+    columns: list[Column]
+    basis: BasisColumns
+    amplitudes: AmplitudeColumns
+
+    def taken(self) -> list[Column]:
+        return [*self.basis.columns, *filter(None, (self.amplitudes.real, self.amplitudes.imag))]
+
+    def as_choice(self, kind: str) -> ColumnChoice:
+        """The `columns` that would select this layout, for basis states of this kind."""
+        labels = [column.label for column in self.basis.columns]
+        choice: dict[str, str | int | list[str | int]] = {}
+        if kind == SPIN_PAIR:
+            choice.update(zip(SPIN_ROLES, labels, strict=True))
+        else:
+            choice[kind] = labels if len(labels) > 1 else labels[0]
+        real, imag = self.amplitudes.real, self.amplitudes.imag
+        if imag is None:
+            return choice | {"amplitude": real.label}
+        return choice | {"real": real.label, "imag": imag.label}
+
+    def passed_over(self) -> list[str | int]:
+        taken = self.taken()
+        return [
+            column.label for column in self.columns if column not in taken and any(column.cells)
+        ]
 
 
-def layout_of(header: Sequence[str] | None, sample: Sequence[list[str]]) -> Layout:
-    n_columns = max(len(sample[0]), len(header or ()))
-    names = [*(header or ()), *[""] * n_columns][:n_columns]
-    cells = [[row[i] if i < len(row) else "" for row in sample] for i in range(n_columns)]
-    roles = [role_of(name) for name in names]
-
-    def named(*wanted: str) -> int | None:
-        for role in wanted:
-            found = [i for i in range(n_columns) if roles[i] == role]
-            if len(found) > 1:
-                raise ValueError(
-                    f"the columns {[names[i] for i in found]} have one meaning: keep one"
-                )
-            if found:
-                return found[0]
-        return None
-
-    if "polar" in roles:
-        raise ValueError(
-            f"column {names[roles.index('polar')]!r} is not read: give real and imag parts"
-        )
-    key, real, imag = named(*KEY_ROLES), named("real", "amplitude"), named("imag")
-    if real is None and "derived" in roles:
-        name = names[roles.index("derived")]
-        raise ValueError(f"column {name!r} does not give signed amplitudes: {_ADVICE}")
-    if header and not names[0] and key is not None and roles[key] != "integer":
-        roles[0] = "aside"  # pandas' row labels, in any order
-    unknown = [i for i in range(n_columns) if roles[i] is None and any(cells[i])]
-    if key is not None and roles[key] == "integer" and _counts_rows(cells[key]):
-        others = [i for i in unknown if all(map(is_key, cells[i]))]
-        key = None if others and (real is not None or len(unknown) > 1) else key
-    if key is None:
-        key = _key_column(unknown, cells)
-    numeric = [i for i in unknown if i != key and any(map(is_number, cells[i]))]
-    if (
-        numeric
-        and _counts_rows(cells[numeric[0]])
-        and numeric[0] < key
-        and len(numeric) > (real is None)
-    ):
-        numeric.pop(0)
-    if real is None and numeric:
-        real = numeric.pop(0)
-        if imag is None and len(numeric) == 1 and not any(names):
-            imag = numeric.pop()
-            _check_parts(cells[real], cells[imag])
-    if real is None:
-        raise ValueError(f"no column holds amplitudes: {_ADVICE}")
-    if not names[real] and (padded := next(filter(_PADDED.fullmatch, cells[real]), None)):
-        raise ValueError(f"{padded!r} looks like a second bit string: join the two into one column")
-    if strays := numeric or [
-        i for i in unknown if not names[i] and i > key and i not in (real, imag)
-    ]:
-        raise ValueError(
-            f"it is not clear what column {names[strays[0]] or strays[0] + 1!r} holds: {_ADVICE}"
-        )
-    return Layout(key, real, imag, n_columns, roles[key] if roles[key] != "key" else None)
+def table_width(sample: Sequence[list[str]]) -> int:
+    """That of the first row, and of any notes that it leaves empty."""
+    first = len(sample[0])
+    return max(len(row) for row in sample if all(map(is_note, row[first:])))
 
 
-def _counts_rows(cells: list[str]) -> bool:
-    return any(cells == [str(i) for i in range(start, start + len(cells))] for start in (0, 1))
+def columns_of(header: Sequence[str] | None, sample: Sequence[list[str]]) -> list[Column]:
+    width = max(len(sample[0]), len(header)) if header else table_width(sample)
+    names = [*(header or ()), *[""] * width][:width]
+    return [
+        Column(i, name, [row[i] if i < len(row) else "" for row in sample])
+        for i, name in enumerate(names)
+    ]
 
 
-def _key_column(columns: list[int], cells: list[list[str]]) -> int:
-    found = [i for i in columns if all(map(is_key, cells[i]))]
-    found = found or [i for i in columns if is_key(cells[i][0])]
-    for narrow in (
-        lambda keys: len(set(keys)) == len(keys),
-        lambda keys: not _counts_rows(keys),
-        lambda keys: all(re.fullmatch(r"[01]+|[02abud]+", key, re.IGNORECASE) for key in keys),
-        lambda keys: min(map(len, keys)) > 1,
-        lambda keys: any(not key.isdigit() or key[0] == "0" for key in keys),
-    ):
-        found = [i for i in found if narrow([bare_key(cell) for cell in cells[i]])] or found
+def layout_of(
+    header: Sequence[str] | None, sample: Sequence[list[str]], options: LoadOptions
+) -> Layout:
+    """From the names, if there are any, and the first rows."""
+    columns = columns_of(header, sample)
+    chosen = _chosen_columns(columns, options.columns or {})
+    free = [c for c in columns if not any(c in group for group in chosen.values())]
+    has_amplitude = "amplitude" in chosen or "real" in chosen
+    basis = _chosen_basis(chosen) or find_basis(free, options.bit_order, has_amplitude)
+    free = [column for column in free if column not in (*basis.columns, *basis.restated)]
+    amplitudes = _chosen_amplitudes(chosen, free) or find_amplitudes(
+        free, basis.columns[0], options
+    )
+    if amplitudes.is_guess and amplitudes.imag and not options.columns:
+        warn_if_empty_orbital(basis, amplitudes.real, amplitudes.imag)
+    return Layout(columns, basis, amplitudes)
+
+
+def names_chosen(options: LoadOptions) -> set[str]:
+    """The columns that the caller gives by name, in lower case."""
+    entries = (entry for value in (options.columns or {}).values() for entry in _entries(value))
+    return {entry.strip().lower() for entry in entries if isinstance(entry, str)}
+
+
+def _entries(value: str | int | Sequence[str | int]) -> list[str | int]:
+    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+
+
+def _chosen_columns(columns: list[Column], choice: ColumnChoice) -> dict[str, list[Column]]:
+    """A role may be spelled as a header would spell it, such as "coefficient"."""
+    chosen: dict[str, list[Column]] = {}
+    for spelled, value in choice.items():
+        role = role_of(str(spelled))
+        if role is None or role not in _ROLES:
+            raise ValueError(
+                f"{argument('columns')} has the role {quote(spelled)}, "
+                f"which is none of {', '.join(_ROLES)}"
+            )
+        group = [_column(columns, entry) for entry in _entries(value)]
+        if role in chosen or not group or (len(group) > 1 and role not in BASIS_ROLES[:3]):
+            raise ValueError(f"{argument('columns')} must give one column for {role!r}")
+        chosen[role] = group
+    used = [column for group in chosen.values() for column in group]
+    for column in used:
+        if used.count(column) > 1:
+            raise ValueError(f"{argument('columns')} gives {column} twice")
+    return chosen
+
+
+def _column(columns: list[Column], entry: str | int) -> Column:
+    if isinstance(entry, str):
+        found = [c for c in columns if c.name and c.name == entry.strip()]
+        found = found or [c for c in columns if c.name and c.name.lower() == entry.strip().lower()]
+    elif isinstance(entry, numbers.Integral) and not isinstance(entry, bool):
+        found = [column for column in columns if column.position == entry]
+    else:
+        raise TypeError(f"a column is given by its name or its position, not by {quote(entry)}")
     if len(found) == 1:
         return found[0]
-    if (
-        not found
-        and columns
-        and is_mangled_key(cells[columns[0]][0])
-        and "+" in cells[columns[0]][0]
-    ):
-        return columns[0]
-    raise ValueError(f"it is not clear which column holds the basis states: {_ADVICE}")
+    names = [column.name for column in columns if column.name]
+    raise ValueError(
+        f"{argument('columns')} asks for column {quote(entry)}, but the table has "
+        f"{'several' if found else 'none'} such. Its columns are 0 to {len(columns) - 1}, "
+        + (f"named {quote(names)}" if names else "without names")
+    )
 
 
-def _check_parts(first: list[str], second: list[str]) -> None:
-    """Refuse two unnamed columns that may be something other than real and imaginary parts."""
-    pairs = [(x, y) for x, y in zip(first, second, strict=True) if is_number(x) and is_number(y)]
-    values = np.abs(np.array([(parse_number(x), parse_number(y)) for x, y in pairs]))
-    if not pairs or not values[:, 1].any():
-        return
-    if all(x.lstrip("+-").isdigit() and re.fullmatch(r"\d+([eE][+-]?\d+)?", y) for x, y in pairs):
+def _chosen_basis(chosen: dict[str, list[Column]]) -> BasisColumns | None:
+    roles = [role for role in (*BASIS_ROLES, *SPIN_ROLES) if role in chosen]
+    if roles == list(SPIN_ROLES):
+        return BasisColumns(chosen["alpha"] + chosen["beta"], SPIN_PAIR)
+    if len(roles) > 1 or set(roles) & set(SPIN_ROLES):
         raise ValueError(
-            f"{pairs[0][0]},{pairs[0][1]} may be one number with a decimal comma: {_ADVICE}"
+            f"{argument('columns')} gives the basis states as {' and '.join(roles)}: give either "
+            f"alpha and beta, or one of {', '.join(BASIS_ROLES)}"
         )
-    if values[:, 0].any() and all(
-        math.isclose(x * x, y, rel_tol=0.01, abs_tol=1e-6) for x, y in values.tolist()
-    ):
-        raise ValueError(f"the last column may hold probabilities, or imaginary parts: {_ADVICE}")
+    return BasisColumns(chosen[roles[0]], roles[0]) if roles else None
+
+
+def _chosen_amplitudes(
+    chosen: dict[str, list[Column]], free: list[Column]
+) -> AmplitudeColumns | None:
+    """A chosen amplitude is whole. A chosen part is completed by the column named as the other."""
+    whole, real, imag = (chosen.get(role, []) for role in VALUE_ROLES)
+    if whole and real:
+        raise ValueError(f"{argument('columns')} gives both amplitude and real: keep one")
+    if not (whole or real or imag):
+        return None
+    if real and not imag:
+        imag = [column for column in free if column.role == "imag"]
+    real = whole or real or [column for column in free if column.role in ("real", "amplitude")]
+    if len(real) != 1 or len(imag) > 1:
+        raise ValueError(f"{argument('columns')} gives only one of real and imag: give both")
+    return AmplitudeColumns(real[0], imag[0] if imag else None)
