@@ -1,5 +1,7 @@
 """Run every notebook, and save it with its outputs."""
 
+import shutil
+import sys
 from pathlib import Path
 
 import nbformat
@@ -17,6 +19,8 @@ def executed(path):
 
 
 if __name__ == "__main__":
+    if not shutil.which("dot"):
+        sys.exit("The notebooks would be saved without their call graphs: install Graphviz.")
     for path in sorted(FOLDER.glob("*.ipynb")):
         nbformat.write(executed(path), path)
         print(f"ran {path.name}")

@@ -1,10 +1,12 @@
-"""What Qualtran's musical scores show of our bloqs."""
+"""What Qualtran's pictures show of our bloqs."""
 
+import nbformat
 import pytest
 from qualtran import QUInt
 from qualtran.bloqs.arithmetic import XorK
 from qualtran.drawing import get_musical_score_data
 
+from scripts.run_notebooks import FOLDER
 from sparse_prep_bloqs import (
     PartialUnaryIteration,
     SparseState,
@@ -15,12 +17,12 @@ from sparse_prep_bloqs.bloqs import examples
 
 
 def stages_of(bloq):
-    """For each column of the score, its labels but for those of the wires that it only reads."""
+    """For each column of the score, its labels but for those of outcomes and of the gradient."""
     score = get_musical_score_data(bloq.decompose_bloq())
     columns = {line.x: [] for line in score.vlines}
     for soquet in score.soqs:
         label = getattr(soquet.symb, "text", "m")
-        if not soquet.ident.startswith("dang") and label not in ("in", "m", "Mx", "∇"):
+        if not soquet.ident.startswith("dang") and label not in ("", "m", "Mx", "∇"):
             columns[soquet.rpos.seq_x].append(label.replace("\n", " "))
     return [" and ".join(columns[x]) for x in sorted(columns)]
 
@@ -65,3 +67,11 @@ def test_an_iterations_address_and_target_stay_apart(iteration):
     labels = ["a0", "a1", "a2", *(f"t{i}" for i in range(n_targets))]
     top = min(lines["a0"])
     assert lines == {label: {top + i} for i, label in enumerate(labels)}
+
+
+def test_the_notebooks_are_saved_with_their_call_graphs():
+    cells = [c for path in FOLDER.glob("*.ipynb") for c in nbformat.read(path, as_version=4).cells]
+    drawing = [cell for cell in cells if "show_call_graph(" in cell.source]
+    assert drawing
+    for cell in drawing:
+        assert any("image/svg+xml" in output.get("data", ()) for output in cell.outputs)

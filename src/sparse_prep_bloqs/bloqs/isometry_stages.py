@@ -72,9 +72,10 @@ class AddressToRow(WiredBloq):
         return {"target_state": target}
 
     def _label(self, name: str, idx: tuple[int, ...]) -> Label:
-        if name == "target_state":
-            return self._isometry._label(name, idx)
-        return WiredBloq._label(self, name, idx)
+        # The name goes on the first wire: at the end of a score, the register's name would hide it.
+        if name == self.signature[0].name:
+            return self._isometry._label("target_state", idx)
+        return "m" if name == "outcomes" else ""
 
 
 def prepare_by_isometry(w: Wiring, plan: IsometryPlan, phase_gradient: Wire) -> Wire:

@@ -91,7 +91,9 @@ class ReducedToRow(WiredBloq):
         expand(w, self.plan, target)
         return {"target_state": target}
 
-    _LABELS = {"row": "in", "target_state": "Expand"}
+    def _label(self, name: str, idx: tuple[int, ...]) -> str:
+        # The name goes on the first wire: at the end of a score, the register's name would hide it.
+        return "Expand" if name == self.signature[0].name else ""
 
 
 def expand(
