@@ -2,9 +2,11 @@
 
 import pickle
 
+import cirq
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
-from qualtran import Bloq, testing
+from qualtran import Bloq, BloqError, testing
 from qualtran.drawing import draw_musical_score, get_musical_score_data
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
@@ -88,3 +90,27 @@ def test_a_variant_has_a_circuit_or_names_the_class_to_use(example, variant):
     else:
         assert type(made) is type(example.make())
         assert_call_graph_is_decomposition(made)
+
+
+def _fails(action):
+    try:
+        action()
+    except (BloqError, ValueError, NotImplementedError):
+        return True
+    return False
+
+
+@each_example
+def test_what_conventions_md_lists_as_failing(example):
+    bloq = example.make()
+    kind = type(bloq).__name__
+    shows_classical_wires = kind in ("SparseStatePrep", "DenseStatePrep", "SignFix")
+    measures = "Prep" in kind
+    flat = bloq.decompose_bloq().flatten()
+    line = cirq.LineQubit.range(bloq.signature.n_qubits())
+    zeros = {r.name: np.zeros(r.shape, int) if r.shape else 0 for r in bloq.signature.lefts()}
+    assert testing.check_bloq_example_serializes(example)[0] is testing.BloqCheckResult.FAIL
+    assert _fails(lambda: testing.assert_valid_bloq_decomposition(bloq)) == shows_classical_wires
+    assert _fails(lambda: cirq.decompose(bloq.on(*line))) == shows_classical_wires
+    assert _fails(flat.to_cirq_circuit) == _fails(flat.adjoint) == measures
+    assert _fails(lambda: bloq.call_classically(**zeros)) == (measures or kind == "SignFix")
