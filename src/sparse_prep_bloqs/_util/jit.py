@@ -21,17 +21,22 @@ from .bits import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
+R = TypeVar("R")
 _ALL_ONES = 2**64 - 1
 
 
 JIT_DISABLED = bool(numba.config.DISABLE_JIT)
 
 
+# Less code to compile: no entry point for C, and no check for division by zero.
+_LEAN = {"no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
 def kernel(function: F) -> F:
     """Compile on first use, release the GIL, and cache on disk if any place is writable."""
     if JIT_DISABLED:
         return _interpreted(function)
-    compiled = numba.njit(nogil=True)(function)
+    compiled = numba.njit(nogil=True, **_LEAN)(function)
     with contextlib.suppress(RuntimeError):  # no place is writable
         compiled._cache = _PackageCache(function)
     return compiled
@@ -48,6 +53,13 @@ class _PackageCache(FunctionCache):
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp(), _digest_of_compiled_sources()
         self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except (AttributeError, ImportError):  # a stale index names a class that has since moved
+            self.flush()
+            return None
 
 
 @functools.cache
@@ -73,8 +85,8 @@ def _interpreted(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """A helper that becomes part of each kernel that calls it."""
-    return numba.njit(forceinline=True)(function)
+    """A helper that becomes part of each kernel that calls it. Python code must not call it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_LEAN)(function)
 
 
 def signed(rows: Array) -> Array:
@@ -88,10 +100,10 @@ def thread_count() -> int:
     return numba.config.NUMBA_NUM_THREADS
 
 
-def in_parallel(task: Callable[[T], object], items: Iterable[T]) -> None:
+def in_parallel(task: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """Run independent kernel calls on all cores. Unlike `prange`, this is safe after a fork."""
     with ThreadPoolExecutor(thread_count()) as pool:
-        list(pool.map(task, items))
+        return list(pool.map(task, items))
 
 
 def popcount(word: int | np.integer) -> int:

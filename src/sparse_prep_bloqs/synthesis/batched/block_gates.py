@@ -31,7 +31,7 @@ class Steps(NamedTuple):
     helpers: Array
 
 
-@inline
+@kernel
 def block_words(n_columns: int) -> int:
     return (n_columns + 1) * WORDS
 
