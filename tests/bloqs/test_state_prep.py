@@ -7,15 +7,14 @@ from hypothesis import strategies as st
 from qualtran import Bloq, Signature
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
-from sparse_prep_bloqs import SparseState, SparseStatePrep, example_state, simulate, to_cirq
+from sparse_prep_bloqs import SparseState, SparseStatePrep, example_state, to_cirq
 from sparse_prep_bloqs.bloqs.batched import batched_isometry
 from sparse_prep_bloqs.bloqs.dense import sign_fix
 from sparse_prep_bloqs.bloqs.examples import paper_state
 from sparse_prep_bloqs.bloqs.framework.builder import Builder
-from sparse_prep_bloqs.bloqs.lookup import sparse_fix
 from sparse_prep_bloqs.bloqs.tree import tree_isometry
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
-from tests.support.checks import check_prep, distance, qubits, toffolis
+from tests.support.checks import check_prep, is_wrong, qubits, toffolis
 from tests.support.states import EDGE_CASES, METHODS, small_states
 
 
@@ -55,56 +54,10 @@ def test_the_papers_seven_rows(method):
     check_prep(prep, paper_state())
 
 
-@pytest.mark.parametrize("real", [True, False])
-def test_short_tables_at_several_budgets(real):
-    state, blocks = SparseState.random(11, 410, real=real), set()
-    for budget in range(45, 125, 10):
-        prep = SparseStatePrep.from_state(state, error=0.03, method="lookup", max_qubits=budget)
-        if prep._plan.load.shape.n_blocks not in blocks:
-            blocks.add(prep._plan.load.shape.n_blocks)
-            assert sum(level.table.shape.n_entries for level in prep._plan.dense.levels) < 100
-            assert distance(simulate(prep).to_dict(), prep.prepared_state().to_dict(), True) < 1e-9
-    assert blocks >= {1, 2, 3, 4}
-
-
-def test_short_tables_with_products_gate_by_gate():
-    state = SparseState.random(9, 200, real=True)
-    prep = SparseStatePrep.from_state(state, error=0.15, method="lookup", max_qubits=48)
-    assert prep._plan.fix.n_products > 0
-    assert prep._plan.load.shape.n_blocks == 3
-    check_prep(prep, state, seeds=[0])
-
-
 def test_phase_bitsize_allows_only_rounding():
     state = SparseState.random(16, 2000, real=True)
     prep = SparseStatePrep.from_state(state, phase_bitsize=24, method="lookup")
     assert prep.error < 12 * np.pi / 2**24
-
-
-def _is_wrong(prep):
-    promised = prep.prepared_state().to_dict()
-    return any(distance(simulate(prep, seed).to_dict(), promised, True) > 0.01 for seed in range(3))
-
-
-@pytest.mark.parametrize("kind", ["amplitude sign", "tables", "junk", "index", "phase angle"])
-def test_dropping_any_kind_of_lookup_fix_is_noticed(monkeypatch, kind):
-    prep = SparseStatePrep.from_state(SparseState.random(8, 100), phase_bitsize=6, method="lookup")
-    assert not _is_wrong(prep)
-    plan = prep._plan
-    widths = {  # from the record's least significant bit
-        "phase angle": plan.angle_bits,
-        "index": plan.dense.address_bits,
-        "junk": plan.load.shape.junk_bits,
-        "tables": plan.dense.outcome_bits,
-        "amplitude sign": 1,
-    }
-    offset = sum(list(widths.values())[: list(widths).index(kind)])
-    dropped = (2 ** widths[kind] - 1) << offset
-    pay = sparse_fix.pay_sign
-    monkeypatch.setattr(
-        sparse_fix, "pay_sign", lambda w, m, word, *q: pay(w, m, word & ~dropped, *q)
-    )
-    assert _is_wrong(prep)
 
 
 @pytest.mark.parametrize(
@@ -113,9 +66,9 @@ def test_dropping_any_kind_of_lookup_fix_is_noticed(monkeypatch, kind):
 )
 def test_dropping_an_isometrys_fix_is_noticed(monkeypatch, method, module):
     prep = SparseStatePrep.from_state(SparseState.random(20, 30), phase_bitsize=6, method=method)
-    assert not _is_wrong(prep)
+    assert not is_wrong(prep)
     monkeypatch.setattr(module, "pay_sign", lambda *_: None)
-    assert _is_wrong(prep)
+    assert is_wrong(prep)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -105,3 +105,8 @@ def check_unitary(unitary, seed=0):
     for circuit, before, after in zip(controlled, (start, moved), (moved, start), strict=True):
         made = run(*circuit, under_control(start, before), seed + 3)
         assert distance(made, under_control(start, after)) < 1e-9
+
+
+def is_wrong(prep):
+    promised = prep.prepared_state().to_dict()
+    return any(distance(simulate(prep, seed).to_dict(), promised, True) > 0.01 for seed in range(3))

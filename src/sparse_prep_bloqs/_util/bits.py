@@ -90,3 +90,21 @@ def reverse(rows: Array, n_bits: int) -> Array:
     step = max(1, 2**24 // n_bits)
     chunks = range(0, len(rows), step)
     return np.concatenate([pack(unpack(rows[i : i + step], n_bits)[:, ::-1]) for i in chunks])
+
+
+def place(target: Array, start: int, rows: Array) -> None:
+    """OR `rows` into `target`, with their first column at column `start`."""
+    word, shift = divmod(start, 64)
+    room = target[:, word : word + rows.shape[1]]
+    room |= rows[:, : room.shape[1]] >> np.uint64(shift)
+    if shift:
+        room = target[:, word + 1 : word + 1 + rows.shape[1]]
+        room |= rows[:, : room.shape[1]] << np.uint64(64 - shift)
+
+
+def round_numbers(most: int, significant_bits: int) -> list[int]:
+    """The integers from 0 to `most` that have only zeros after their first few binary digits."""
+    numbers = [0]
+    while (step := 1 << max(numbers[-1].bit_length() - significant_bits, 0)) <= most - numbers[-1]:
+        numbers.append(numbers[-1] + step)
+    return numbers

@@ -10,7 +10,7 @@ QUIET_SECONDS = 2.0
 
 
 @contextmanager
-def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(description: str, total: int, unit: str = "row") -> Iterator[Callable[[int], None]]:
     """Gives a function to call, from any thread, with each number of rows finished.
 
     The bar is made only once the run has proved long, since in a notebook even a bar that is never
@@ -33,7 +33,7 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
                     desc=description,
                     total=total,
                     initial=done,
-                    unit="row",
+                    unit=unit,
                     disable=None,
                     leave=False,
                 )

@@ -7,6 +7,7 @@ from qualtran import QUInt, Side, Signature
 
 from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry, MalvettiIsometry
 from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary, prepare_dense
+from sparse_prep_bloqs.bloqs.dense.level_rotation import ConstantPhase
 from sparse_prep_bloqs.bloqs.dense.sign_fix import fix_signs
 from sparse_prep_bloqs.bloqs.framework.isometry_base import Isometry
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
@@ -106,4 +107,7 @@ def unitary_by_isometry(
     if isinstance(plan.isometry, TreePlan) and plan.isometry.affine.rank < plan.n_qubits:
         # It keeps |0>, and cancels the CNOTs that stay on when a control is off.
         stages.insert(0, (ISOMETRY, Expand(plan.isometry.affine, not inverse, linear_only=True)))
+    if plan.phase_level is not None:
+        phase = ConstantPhase(plan.phase_level, plan.gradient_bits, has_control, inverse)
+        stages.append((DENSE, phase))
     return stages[::-1] if inverse else stages

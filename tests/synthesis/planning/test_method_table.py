@@ -22,7 +22,7 @@ class Toy(Method):
     name = "toy"
 
     def candidates(self, request):
-        return [SeparateFixOnly(request, self)]
+        return [SeparateFixOnly(request, self, kept) for kept in request.kept_choices]
 
     def bound(self, shape):
         return shape.with_isometry(shape.n_terms - 2, spare_qubits=-1, pays_signs=False)

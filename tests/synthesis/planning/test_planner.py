@@ -40,11 +40,12 @@ def test_a_small_budget_names_the_least_that_fits(method):
 
 @pytest.mark.parametrize("method", ["unrestricted", "restricted", "malvetti", "tree"])
 @pytest.mark.parametrize("error", [0.3, 1e-2, 1e-7])
-def test_error_picks_the_least_bitsize(method, error):
+def test_error_beats_rounding_alone(method, error):
     prep = SparseStatePrep.from_state(STATE, error=error, method=method)
     assert prep.error <= error
-    for coarser in range(2, prep.phase_bitsize):
-        assert SparseStatePrep.from_state(STATE, phase_bitsize=coarser, method=method).error > error
+    for b in range(2, prep.phase_bitsize + 2):
+        rounded = SparseStatePrep.from_state(STATE, phase_bitsize=b, method=method)
+        assert rounded.error > error or toffolis(rounded) >= toffolis(prep)
 
 
 @pytest.mark.parametrize("real", [True, False])
@@ -65,9 +66,9 @@ def test_auto_skips_a_quadratic_synthesis_that_cannot_win(monkeypatch):
 @pytest.mark.parametrize(
     ("state", "budget", "limit"),
     [
-        (example_state(), 250, 2197),
-        (example_state(), 1000, 1748),
-        (SparseState.random(80, 10**4), 1000, 3203),
+        (example_state(), 250, 1550),
+        (example_state(), 1000, 1400),
+        (SparseState.random(80, 10**4), 1000, 2629),
     ],
 )
 def test_headline_costs(state, budget, limit):

@@ -1,17 +1,12 @@
 import numba
-import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from sparse_prep_bloqs import SparseState, SparseStatePrep, example_state
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs._util.jit import signed
 from sparse_prep_bloqs.states.access import rows_of
-from sparse_prep_bloqs.synthesis.lookup.independent_leaves import SparseSignSearch, product_factors
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
-from sparse_prep_bloqs.synthesis.tree.independence import independent
-from sparse_prep_bloqs.synthesis.tree.parity_tree import LEAF, PIVOT
+from sparse_prep_bloqs.synthesis.tree.parity_tree import PIVOT
 from sparse_prep_bloqs.synthesis.tree.tree_plan import plan_tree
 from tests.support import slow_twins
 from tests.support.states import small_states
@@ -64,32 +59,6 @@ def test_at_most_s_minus_2_toffolis(s, spare):
     toffolis, ancillas = found.cost(found.tree.root, with_signs=True)
     assert toffolis <= s - 2
     assert ancillas <= width - 1
-
-
-@settings(max_examples=200)
-@given(small_states(max_qubits=70, max_terms=150), st.integers(0, 150))
-def test_independence_equals_slow_twin(state, n_products):
-    n = state.n_qubits
-    factors = product_factors(n, n_products if n > 1 else 0)
-    twin = slow_twins.independent(
-        list(state.to_dict()), n, bits.to_ints(factors, n + len(factors) // 2)
-    )
-    assert (
-        independent(rows_of(state).view(np.int64).copy(), 0, state.n_terms, n, signed(factors))
-        == twin
-    )
-
-
-def test_sign_tree_leaves_are_independent_and_near_the_fewest():
-    state = example_state()
-    affine, reduced = reduce_rank(rows_of(state), state.n_qubits)
-    search = SparseSignSearch(reduced, affine.rank)
-    fix = search.best(np.inf)
-    assert search.toffoli_floor <= fix.toffolis <= 2 * 10_000**0.5
-    factors = bits.to_ints(fix.factors, fix.rank + fix.n_products)
-    for span in fix.tree.spans(LEAF)[::8]:
-        rows = bits.to_ints(fix.tree.rows[span.start :][: span.size], fix.rank)
-        assert slow_twins.independent(rows, fix.rank, factors)
 
 
 @pytest.mark.parametrize("method", ["tree", "lookup", "unrestricted"])

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from attrs import frozen
+from attrs import evolve, frozen
 from qualtran import QBit, Register, Side, Signature
 from qualtran.bloqs.basic_gates import Hadamard, SGate
 
@@ -69,11 +69,14 @@ class Rotation(WiredBloq):
             self._xor_constant(w, loaded["value"], ctrl)
         if self.fresh and level.kind != "phase":
             qubit = w.allocate(1)
-        if level.kind == "centred":
+        if level.kind == "centred" and not self.inverse:
+            w.add(H, q=qubit)
+        if width:
+            self._turn(w, loaded["value"], qubit, phase_gradient)
+        if level.kind == "centred" and self.inverse:
             w.add(H, q=qubit)
         if not width:
             return {"qubit": qubit}
-        self._turn(w, loaded["value"], qubit, phase_gradient)
         if not address:
             self._xor_constant(w, loaded["value"], ctrl)
             w.free(loaded["value"])
@@ -108,3 +111,29 @@ class Rotation(WiredBloq):
         if name == "phase_gradient" and self.level.kind == "phase":
             return dagger("phase", self.inverse)
         return WiredBloq._label(self, name, idx)
+
+
+@frozen
+class ConstantPhase(WiredBloq):
+    """A global phase, by adding a constant to the gradient. Under a control it is a real one."""
+
+    level: Level
+    gradient_bits: int
+    has_control: bool
+    inverse: bool
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(
+            control(self.has_control), one_wire("phase_gradient", self.gradient_bits)
+        )
+
+    def _wire(self, w: Wiring, phase_gradient: Wire, ctrl: Wire | None = None) -> None:
+        rotation = Rotation(self.level, self.gradient_bits, False, self.has_control, self.inverse)
+        w.add(rotation, ctrl=ctrl, phase_gradient=phase_gradient)
+
+    def adjoint(self) -> "ConstantPhase":
+        return evolve(self, inverse=not self.inverse)
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> Label:
+        return dagger("Phase", self.inverse)

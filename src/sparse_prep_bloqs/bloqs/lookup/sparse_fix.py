@@ -6,7 +6,6 @@ from attrs import frozen
 from qualtran import Signature
 
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs.bloqs.framework.cnots import folded
 from sparse_prep_bloqs.bloqs.framework.measurements import (
     Z,
     concatenate,
@@ -16,18 +15,25 @@ from sparse_prep_bloqs.bloqs.framework.measurements import (
 )
 from sparse_prep_bloqs.bloqs.framework.registers import number, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq
-from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, CX, Wire, Wiring, X, and_gate
+from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wiring, X
+from sparse_prep_bloqs.bloqs.tables.flagged_signs import pay_under
 from sparse_prep_bloqs.bloqs.tree.subtree import Columns, Subtree
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
-from sparse_prep_bloqs.synthesis.lookup.independent_leaves import SparseSignPlan
+from sparse_prep_bloqs.synthesis.lookup.independent_leaves import IndependentLeaves
 from sparse_prep_bloqs.synthesis.tree.parity_tree import BRANCH, LEAF, Span
+
+from .product_columns import product_gates, with_products
 
 
 @frozen
 class SignSubtree(Subtree):
     """A leaf's rows are affinely independent, so CZs from its flag give them any signs."""
 
-    plan: SparseSignPlan
+    plan: IndependentLeaves
+
+    @classmethod
+    def whole(cls, plan: IndependentLeaves, signs: OwedSigns) -> "SignSubtree":
+        return cls(plan.tree, plan.n_columns, plan.tree.root, False, signs, plan)
 
     @property
     def _branch_kinds(self) -> tuple[int, ...]:
@@ -36,16 +42,15 @@ class SignSubtree(Subtree):
     def _enter(
         self, w: Wiring, span: Span, flag: Wire | None, columns: Columns, outcomes: Wire | None
     ) -> None:
-        if self.tree.kind(span) == LEAF and self.signs:
-            constant, terms = self.plan.solve_leaf(span, self.signs.words)
-            if flag is None:  # the sign is global: Z on both values of any qubit
-                for value in (0, 1):
-                    with w.testing(columns[0], value):
-                        pay_sign(w, outcomes, constant, columns[0])
-            else:
-                pay_sign(w, outcomes, constant, flag)
-            for column, word in terms:
-                pay_sign(w, outcomes, word, flag, columns[column])
+        if self.tree.kind(span) != LEAF or self.signs is None:
+            return
+        all_words, width = self.signs.words, self.signs.width
+        words = bits.from_ints((all_words[i] for i in self.plan.terms_in(span).tolist()), width)
+        used, coefficients = self.plan.solve(span, bits.unpack(words, width))
+        constant, *others = bits.to_ints(bits.pack(coefficients.T), width)
+        pay_under(w, outcomes, constant, flag, next(iter(columns.values()), None))
+        for column, word in zip(used, others, strict=True):
+            pay_sign(w, outcomes, word, flag, columns[column])
 
     def _gate_totals(self) -> GateTotals:
         leaves = self._branching[0] + 1
@@ -66,7 +71,7 @@ class SparseSignFix(WiredBloq):
             outcomes that the words of `signs` refer to.
     """
 
-    plan: SparseSignPlan
+    plan: IndependentLeaves
     signs: OwedSigns
     record_widths: tuple[int, ...]
 
@@ -76,39 +81,19 @@ class SparseSignFix(WiredBloq):
 
     @cached_property
     def _root(self) -> SignSubtree:
-        plan = self.plan
-        return SignSubtree(
-            plan.tree, plan.rank + plan.n_products, plan.tree.root, False, self.signs, plan
-        )
-
-    def _factors(self, columns: list[Wire], k: int) -> list[list[Wire]]:
-        factors = self.plan.factors[2 * k : 2 * k + 2]
-        return [[columns[c] for c in bits.columns_of(factor)] for factor in factors]
+        return SignSubtree.whole(self.plan, self.signs)
 
     def _wire(self, w: Wiring, row: Wire, **records: Wire) -> None:
         outcomes = concatenate(w, list(records.values()), leading_one=True)
-        with w.qubits(row) as qubits:
-            columns = list(qubits)
-            for k in range(self.plan.n_products):
-                with folded(w, self._factors(columns, k)) as (first, second):
-                    columns.append(w.compute_and(first, second))
+        with w.qubits(row) as qubits, with_products(w, self.plan, qubits) as columns:
             w.add(self._root, columns=columns, outcomes=outcomes)
-            for k in reversed(range(self.plan.n_products)):
-                with folded(w, self._factors(columns, k)) as (first, second):
-                    w.uncompute_and(first, second, columns.pop())
         forget(w, outcomes)
 
     def _gate_totals(self) -> GateTotals:
-        plan = self.plan
-        return [
-            (self._root, 1),
-            (and_gate(), plan.n_products),
-            (and_gate(uncompute=True), plan.n_products),
-            (CX, 4 * (bits.count_ones(plan.factors) - len(plan.factors))),
-        ]
+        return [(self._root, 1), *product_gates(self.plan)]
 
     def _ancillas(self) -> int:
-        return self.plan.ancillas
+        return self.plan.size.ancillas
 
     def _label(self, name: str, idx: tuple[int, ...]) -> str:
         return "Sign\nfix" if name == "row" else "m"

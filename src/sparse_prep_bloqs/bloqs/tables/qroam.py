@@ -1,4 +1,4 @@
-"""QROM and clean QROAM, with the junk measured away at once."""
+"""QROM and clean QROAM, and the bloq that loads a table in whichever way was planned."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -22,6 +22,7 @@ from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, Label, Wire
 from sparse_prep_bloqs.bloqs.framework.wiring import CX, Ports, Wire, Wires, Wiring, X
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape, block_swaps
 
+from .paired_lookup import PairedLookup
 from .unary_iteration import iterate, iteration_gates
 
 CSWAP = TwoBitCSwap()
@@ -65,6 +66,9 @@ class LoadGroup(WiredBloq):
 
     def _ancillas(self) -> int:
         return self.table.shape.iteration_counts(self.has_control).ancillas
+
+    def adjoint(self) -> "LoadGroup":
+        return self
 
     _LABELS = {"blocks": "QROM"}
 
@@ -115,8 +119,12 @@ class Lookup(WiredBloq):
     def _wire(self, w: Wiring, address: Wires = (), ctrl: Wire | None = None) -> Ports:
         shape = self.table.shape
         high = shape.address_bits - shape.block_bits
-        value, *junk = blocks = [w.allocate(shape.width) for _ in range(shape.n_blocks)]
-        if shape.n_entries:
+        n_blocks = 1 if shape.paired else shape.n_blocks
+        value, *junk = blocks = [w.allocate(shape.width) for _ in range(n_blocks)]
+        if shape.paired:
+            with w.qubits(value) as qubits:
+                xor_table(w, self.table, address, qubits, ctrl)
+        elif shape.n_entries:
             w.add(
                 LoadGroup(self.table, self.has_control),
                 ctrl=ctrl,
@@ -137,8 +145,20 @@ class Lookup(WiredBloq):
 
     def _label(self, name: str, idx: tuple[int, ...]) -> Label:
         if name == "value":
-            return "QROAM" if self.table.shape.n_blocks > 1 else "QROM"
+            shape = self.table.shape
+            return "Paired" if shape.paired else "QROAM" if shape.n_blocks > 1 else "QROM"
         return WiredBloq._label(self, name, idx)
+
+
+def xor_table(
+    w: Wiring, table: Table, address: Wires, target: Wires, ctrl: Wire | None = None
+) -> None:
+    """XOR the addressed entry into the target, by QROM or by the paired lookup. No patches."""
+    if table.shape.paired:
+        w.add(PairedLookup(table, ctrl is not None), ctrl=ctrl, address=address, target=target)
+    else:
+        with w.joined(target) as block:
+            w.add(LoadGroup(table, ctrl is not None), ctrl=ctrl, address=address, blocks=[block])
 
 
 def _xor_at(

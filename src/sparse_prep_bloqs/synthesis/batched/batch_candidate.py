@@ -2,29 +2,31 @@
 
 from functools import cached_property
 
-from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.synthesis.planning.isometry_candidate import IsometryCandidate
 from sparse_prep_bloqs.synthesis.planning.method_interface import Method
 from sparse_prep_bloqs.synthesis.planning.offers import Candidate
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.tree.tree_candidate import TreeCandidate
+from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
 
 from .batch_plan import BatchedPlan, plan_batched, toffoli_floor
 from .clearing import Clearing
 
 
 class BatchedCandidate(IsometryCandidate):
-    def __init__(self, request: Request, method: Method, clearing: Clearing) -> None:
-        super().__init__(request, method)
+    def __init__(
+        self, request: Request, method: Method, kept: KeptTerms, clearing: Clearing
+    ) -> None:
+        super().__init__(request, method, kept)
         self.clearing = clearing
 
     @cached_property
     def toffoli_floor(self) -> int:
-        return toffoli_floor(self.clearing, rows_of(self.state), self.state.n_qubits)
+        return toffoli_floor(self.clearing, self.kept.rows_as_given(), self.kept.n_qubits)
 
     @cached_property
     def isometry(self) -> BatchedPlan:
-        return plan_batched(self.clearing, rows_of(self.state), self.state.n_qubits)
+        return plan_batched(self.clearing, self.kept.rows_as_given(), self.kept.n_qubits)
 
     def isometry_costs(self) -> dict[bool, tuple[int, int]]:
         pays_signs = self.clearing is Clearing.RESTRICTED
@@ -32,6 +34,10 @@ class BatchedCandidate(IsometryCandidate):
 
 
 def batched_candidates(request: Request, method: Method, clearing: Clearing) -> list[Candidate]:
-    if request.state.n_terms == 1:  # it needs only the X gates of the tree's affine step
-        return [TreeCandidate(request, method)]
-    return [BatchedCandidate(request, method, clearing)]
+    """A lone term needs only the X gates of the tree's affine step, whatever the method."""
+    return [
+        BatchedCandidate(request, method, kept, clearing)
+        if kept.n_terms > 1
+        else TreeCandidate(request, method, kept)
+        for kept in request.kept_choices
+    ]

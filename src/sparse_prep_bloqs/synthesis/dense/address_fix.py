@@ -19,7 +19,7 @@ def fix_iteration(n_addresses: int, block_bits: int, controlled: bool = False) -
     return iteration_counts(bits.ceil_log2(n_addresses) - block_bits, groups, False, controlled)
 
 
-def fix_options(n_addresses: int, max_block_bits: int, other_qubits: int) -> StageCosts:
+def fix_options(n_addresses: int, max_block_bits: int, other_qubits: int) -> StageCosts[int]:
     """The choices of r for `SignFix`. r = 1, the lookup version, is always among them."""
     options = []
     for block_bits in range(min(max(max_block_bits, 1), bits.ceil_log2(n_addresses) - 1) + 1):

@@ -1,16 +1,15 @@
 """Dense state preparation: a lookup and a rotation per address bit, then one for the phases."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 from attrs import evolve, frozen
 
-from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
-from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, StageCosts, cheapest
-from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
+from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCosts, cheapest
+from sparse_prep_bloqs.synthesis.tables.table_data import Blocking, Table, TableShape
+from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds, lookup_prices
 
 from . import angles
 
@@ -68,38 +67,24 @@ class Level(Digested):
         shape = self.table.shape
         return shape.junk_bits + shape.width if shape.address_bits else 0
 
-    def with_blocks(self, n_blocks: int) -> "Level":
-        shape = evolve(self.table.shape, n_blocks=n_blocks)
-        return evolve(self, table=evolve(self.table, shape=shape))
-
-    def options(self, max_block_bits: int, in_place_width: int | None) -> StageCosts:
-        """The block counts worth having. Qubits exclude the phase gradient.
+    def options(self, kinds: LookupKinds, in_place_width: int | None) -> StageCosts[Blocking]:
+        """The lookups worth having. Qubits exclude the phase gradient.
 
         Args:
-            in_place_width: The width of a register that is prepared in place; None if each qubit is
-                allocated just before its rotation.
+            in_place_width: The width of a register that is prepared in place; None if each qubit
+                is allocated just before its rotation.
         """
-        shape = self.table.shape
-        before = shape.address_bits if in_place_width is None else in_place_width
-        after = before + (in_place_width is None and self.kind != "phase")
-        return _options(shape, self.adder_bits, max_block_bits, before, after)
+        shape, adder = self.table.shape, adder_toffolis(self.adder_bits)
+        loading = shape.width + (shape.address_bits if in_place_width is None else in_place_width)
+        turning = loading + (in_place_width is None and self.kind != "phase") + adder
+        return cheapest(
+            (toffolis + adder, max(loading + ancillas, turning), blocking)
+            for toffolis, ancillas, blocking in lookup_prices(self.table, kinds)
+        )
 
     def turns(self, phase_bits: int) -> Array:
         x = self.table.live_values() << (phase_bits - self.adder_bits)
         return (1 << (phase_bits - 3)) - x if self.kind == "centred" else x
-
-
-@lru_cache(maxsize=1 << 14)
-def _options(
-    shape: TableShape, adder_bits: int, max_bits: int, before: int, after: int
-) -> StageCosts:
-    adder = adder_toffolis(adder_bits)
-    options = []
-    for block_bits in range(min(max_bits, bits.ceil_log2(max(shape.n_entries, 1))) + 1):
-        blocked = evolve(shape, n_blocks=1 << block_bits)
-        qubits = max(before + blocked.workspace, after + shape.width + adder)
-        options.append(StageCost(blocked.toffolis + adder, qubits, blocked.n_blocks))
-    return cheapest(options)
 
 
 @frozen(eq=False)
@@ -124,12 +109,15 @@ class DensePlan(Digested):
     def outcome_bits(self) -> int:
         return sum(level.outcome_bits for level in self.levels)
 
-    def stages(self, max_block_bits: int, in_place_width: int | None = None) -> list[StageCosts]:
-        return [level.options(max_block_bits, in_place_width) for level in self.levels]
+    def stages(
+        self, kinds: LookupKinds, in_place_width: int | None = None
+    ) -> list[StageCosts[Blocking]]:
+        return [level.options(kinds, in_place_width) for level in self.levels]
 
-    def with_blocks(self, chosen: Iterable[StageCost]) -> "DensePlan":
-        pairs = zip(self.levels, chosen, strict=True)
-        return evolve(self, levels=tuple(level.with_blocks(o.choice) for level, o in pairs))
+    def blocked(self, blockings: Iterable[Blocking]) -> "DensePlan":
+        pairs = zip(self.levels, blockings, strict=True)
+        levels = (evolve(level, table=level.table.blocked(blocking)) for level, blocking in pairs)
+        return evolve(self, levels=tuple(levels))
 
     def amplitudes(self) -> Array:
         """The vector that the circuit makes, read from its tables."""

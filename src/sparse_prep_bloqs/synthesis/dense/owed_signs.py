@@ -14,6 +14,7 @@ from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs.synthesis.tables.table_data import Table
 
+from .index_layout import index_values
 from .levels import Level
 
 
@@ -32,7 +33,8 @@ class OwedSigns(Digested):
 
     The record holds, from its most significant bit: a constant 1 if `negative` is given, which
     makes those terms owe a minus sign; each level's junk and angle; and for the lookup method the
-    junk of `load`, the index, and the `load_angle_bits` low bits of what was loaded.
+    junk of `load`, the index, and the `load_measured_bits` low bits of what was loaded. With a
+    `load`, `addresses` are the numbers of its entries.
     """
 
     levels: tuple[Level, ...]
@@ -40,7 +42,7 @@ class OwedSigns(Digested):
     addresses: Array | range
     negative: Array | None = None
     load: Table | None = None
-    load_angle_bits: int = 0
+    load_measured_bits: int = 0
 
     def __len__(self) -> int:
         return len(self.addresses)
@@ -49,12 +51,14 @@ class OwedSigns(Digested):
     def width(self) -> int:
         width = (self.negative is not None) + sum(level.outcome_bits for level in self.levels)
         if self.load is not None:
-            width += self.load.shape.junk_bits + self.address_bits + self.load_angle_bits
+            width += self.load.shape.junk_bits + self.address_bits + self.load_measured_bits
         return width
 
     @cached_property
     def words(self) -> list[int]:
         addresses = np.asarray(self.addresses)
+        if self.load is not None:
+            addresses = index_values(slice(0, len(self)), self.load.shape.n_blocks)
         words = [0] * len(self) if self.negative is None else self.negative.astype(int).tolist()
         for level in self.levels:
             if level.outcome_bits:
@@ -66,5 +70,5 @@ class OwedSigns(Digested):
             for i, (junk, value) in enumerate(self.load.contents(addresses)):
                 word = words[i] << self.load.shape.junk_bits | junk
                 word = word << self.address_bits | int(addresses[i])
-                words[i] = word << self.load_angle_bits | value % (1 << self.load_angle_bits)
+                words[i] = word << self.load_measured_bits | value % (1 << self.load_measured_bits)
         return words

@@ -11,7 +11,8 @@ from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import as_amplitudes
 from sparse_prep_bloqs.synthesis.planning.request import Request
-from sparse_prep_bloqs.synthesis.planning.stage_costs import StageCost, choose
+from sparse_prep_bloqs.synthesis.planning.stage_costs import best_within, choose, fixed_cost
+from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds
 
 from .address_fix import fix_options
 from .angles import AngleTree
@@ -38,17 +39,18 @@ def plan_dense(
     vector = np.zeros(size, amplitudes_of(state).dtype)
     vector[bits.leading(rows_of(state), width)] = amplitudes_of(state)
     tree = AngleTree(vector, width)
-    plan = DensePlan.of(tree, request.precision(tree)[0])
+    plan = DensePlan.of(tree, request.phase_bits or tree.least_phase_bits(request.error)[0])
     fix = (
-        fix_options(size, request.max_block_bits, width)
-        if plan.outcome_bits
-        else (StageCost(0, 0),)
+        fix_options(size, request.max_block_bits, width) if plan.outcome_bits else fixed_cost(0, 0)
     )
-    stages = [*plan.stages(request.max_block_bits), fix]
+    stages = plan.stages(LookupKinds(request.max_block_bits, paired=False))  # as the paper has it
     budget = math.inf if max_qubits is None else check_int("max_qubits", max_qubits, 0)
-    chosen = choose(stages, budget - plan.phase_bits)
-    if chosen is None:
-        least = plan.phase_bits + max(stage[-1].qubits for stage in stages)
+    levels, chosen_fix = (
+        choose(stages, budget - plan.phase_bits),
+        best_within(fix, budget - plan.phase_bits),
+    )
+    if levels is None or chosen_fix is None:
+        least = plan.phase_bits + max(fix[-1].qubits, *(stage[-1].qubits for stage in stages))
         raise ValueError(f"max_qubits={max_qubits} is too small: it takes at least {least} qubits")
-    plan = plan.with_blocks(chosen[:-1])
-    return plan, OwedSigns(plan.levels, width, range(size)), chosen[-1].choice
+    plan = plan.blocked(levels.choices)
+    return plan, OwedSigns(plan.levels, width, range(size)), chosen_fix.choice

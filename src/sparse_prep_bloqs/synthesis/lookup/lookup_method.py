@@ -18,9 +18,15 @@ class LookupMethod(Method):
     bound_is_estimate = True
 
     def candidates(self, request: Request) -> Sequence[Candidate]:
-        from .lookup_candidate import lookup_candidates
+        from sparse_prep_bloqs.synthesis.tree.tree_candidate import TreeCandidate
 
-        return lookup_candidates(request, self)
+        from .lookup_candidate import LookupCandidate
+
+        # A lone term has no index: it needs only the X gates of the tree's affine step.
+        return [
+            (LookupCandidate if kept.n_terms > 1 else TreeCandidate)(request, self, kept)
+            for kept in request.kept_choices
+        ]
 
     def bound(self, shape: ShapePlan) -> ShapeBound:
         from .lookup_estimate import lookup_estimate

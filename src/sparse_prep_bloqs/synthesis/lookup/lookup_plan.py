@@ -3,47 +3,68 @@
 from attrs import frozen
 
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs.synthesis.dense import angles
+from sparse_prep_bloqs._util.digest import Digested
+from sparse_prep_bloqs.synthesis.codes.row_code import Dictionary
+from sparse_prep_bloqs.synthesis.dense.index_layout import index_values
+from sparse_prep_bloqs.synthesis.dense.levels import DensePlan
+from sparse_prep_bloqs.synthesis.dense.made_amplitudes import MadeAmplitudes
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
 from sparse_prep_bloqs.synthesis.tables.table_data import Table
 from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan
 
-from .independent_leaves import SparseSignPlan
+from .independent_leaves import IndependentLeaves
+from .term_phases import TermPhases
+
+
+@frozen(eq=False)
+class LoadedRows(Digested):
+    """How the index is turned into a reduced row and its phase.
+
+    Attributes:
+        table: Each entry is a row's `raw_columns`, its number in each of the `dictionaries`, and
+            its angle.
+    """
+
+    affine: AffinePlan
+    table: Table
+    raw_columns: tuple[int, ...]
+    dictionaries: tuple[Dictionary, ...]
+    phases: TermPhases
+
+    @property
+    def angle_bits(self) -> int:
+        return self.phases.width
+
+    @property
+    def measured_bits(self) -> int:
+        """The end of an entry that is measured away: the numbers and the angle."""
+        return self.table.shape.width - len(self.raw_columns)
+
+    def index_values(self) -> Array:
+        shape = self.table.shape
+        return index_values(slice(0, shape.n_entries), shape.n_blocks)
 
 
 @frozen(eq=False)
 class LookupPlan(Plan):
-    """Magnitudes on an index, then a lookup of the reduced rows.
+    """Magnitudes on an index, a lookup of the rows, and the sparse sign fix."""
 
-    Attributes:
-        load: Each entry is a reduced row followed by a phase angle under half a turn.
-        phases: Those angles by row; x stands for x / 2^adder_bits turns.
-    """
+    dense: DensePlan
+    rows: LoadedRows
+    leaves: IndependentLeaves
 
-    affine: AffinePlan
-    load: Table
-    phases: Array
-    adder_bits: int
-    fix: SparseSignPlan
-
-    @property
-    def angle_bits(self) -> int:
-        return self.load.shape.width - self.affine.rank
+    def amplitudes(self) -> Array:
+        return self.rows.phases.applied_to(MadeAmplitudes(self.dense).at(self.rows.index_values()))
 
     def row_signs(self) -> OwedSigns:
-        dense = self.dense
+        dense, rows = self.dense, self.rows
+        terms = range(self.n_kept)
         return OwedSigns(
             dense.levels,
             dense.address_bits,
-            self.addresses,
-            self.negative,
-            self.load,
-            self.angle_bits,
-        )
-
-    def _amplitudes(self) -> Array:
-        made = super()._amplitudes()
-        return (
-            made * angles.phase_factors(self.phases, self.adder_bits) if self.angle_bits else made
+            terms,
+            rows.phases.negative,
+            rows.table,
+            rows.measured_bits,
         )

@@ -7,7 +7,6 @@ from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs.states.access import amplitudes_of, rows_of, state_of
 from sparse_prep_bloqs.states.state import SparseState
-from sparse_prep_bloqs.synthesis.dense.levels import DensePlan
 
 from .method_interface import Method
 
@@ -16,22 +15,24 @@ DENSE, SIGN_FIX, ISOMETRY, ROW_LOOKUP = "dense state", "sign fix", "isometry", "
 
 @frozen(eq=False)
 class Plan(Digested):
-    """What all methods have. Row i of `state` gets the dense amplitude at `addresses[i]`.
+    """What all methods have.
 
     Attributes:
-        negative: The rows whose minus sign is paid with the owed signs; None if the dense state
-            carries the signs.
+        state: The state asked for.
+        kept: The position in it of each term that is prepared; None for all, in order.
+        global_phase: The factor that `prepared_state()` has beyond `amplitudes()`.
+        phase_bits: The width of the finest angle.
         gradient_bits: The width of the phase gradient. Only its top `phase_bits` qubits are used.
         stages: The Toffolis of each stage, in order.
     """
 
     method: Method
     state: SparseState
-    dense: DensePlan
-    addresses: Array
-    negative: Array | None
+    kept: Array | None
+    global_phase: complex
     error: float
     qubits: int
+    phase_bits: int
     gradient_bits: int
     stages: tuple[tuple[str, int], ...]
 
@@ -40,14 +41,26 @@ class Plan(Digested):
         return self.state.n_qubits
 
     @property
-    def phase_bits(self) -> int:
-        return self.dense.phase_bits
+    def n_kept(self) -> int:
+        return self.state.n_terms if self.kept is None else len(self.kept)
 
-    def _amplitudes(self) -> Array:
-        if not self.dense.levels:
-            return amplitudes_of(self.state)  # one term, whose phase is global
-        made = self.dense.amplitudes()[self.addresses]
-        return made if self.negative is None else np.where(self.negative, -made, made)
+    def amplitudes(self) -> Array:
+        """What the circuit gives each kept term, read from its tables."""
+        raise NotImplementedError
+
+    def overlap(self) -> complex:
+        """<state|prepared>."""
+        return overlap_with(self.state, self.kept, self.amplitudes()) * self.global_phase
 
     def prepared_state(self) -> SparseState:
-        return state_of(self.n_qubits, rows_of(self.state), self._amplitudes())
+        rows, amplitudes = rows_of(self.state), self.amplitudes()
+        if self.kept is not None:
+            as_given = np.argsort(self.kept)
+            rows, amplitudes = rows[self.kept[as_given]], amplitudes[as_given]
+        phase = self.global_phase if self.global_phase.imag else self.global_phase.real
+        return state_of(self.n_qubits, rows, amplitudes * phase)
+
+
+def overlap_with(state: SparseState, kept: Array | None, amplitudes: Array) -> complex:
+    given = amplitudes_of(state)
+    return complex(np.vdot(given if kept is None else given[kept], amplitudes))

@@ -1,23 +1,42 @@
 """Pricing the methods that prepare a dense state and then apply an isometry."""
 
 import abc
+import math
+from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from attrs import evolve
 
 from sparse_prep_bloqs._util import bits
-from sparse_prep_bloqs.states.access import amplitudes_of
 from sparse_prep_bloqs.synthesis.dense import angles
 from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
-from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
+from sparse_prep_bloqs.synthesis.dense.angles import MIN_PHASE_BITS
+from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level, adder_toffolis
+from sparse_prep_bloqs.synthesis.tables.table_data import Blocking
+from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds
+from sparse_prep_bloqs.synthesis.trimming.global_phase import PaidPhase, pay_global_phase
+from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
 
-from .finished_plan import DENSE, ISOMETRY, SIGN_FIX
+from .finished_plan import DENSE, ISOMETRY, SIGN_FIX, overlap_with
 from .isometry_plan import IsometryPlan, PlannedIsometry
 from .method_interface import Method
-from .offers import Offer
+from .offers import Lead, Offer
 from .request import Request
-from .stage_costs import StageCost, StageCosts, choose
+from .stage_costs import StageCost, StageCosts, best_within, choose, fixed_cost
+
+
+class _Rounding(NamedTuple):
+    """The dense state at the fewest bits that meet the error.
+
+    Attributes:
+        unsigned: For real terms, the same without their signs.
+    """
+
+    signed: DensePlan
+    unsigned: DensePlan
+    phase: PaidPhase
 
 
 class _SignRoute(NamedTuple):
@@ -25,15 +44,23 @@ class _SignRoute(NamedTuple):
 
     fused: bool
     dense: DensePlan
-    error: float
-    stages: list[StageCosts]  # the levels, the sign fix, the isometry
+    levels: list[StageCosts[Blocking]]
+    fix: StageCosts[int]
+    isometry: StageCost[int]
 
 
 class IsometryCandidate(abc.ABC):
-    def __init__(self, request: Request, method: Method) -> None:
-        self.request, self.method = request, method
-        self.state = request.state
-        self.address_bits = bits.ceil_log2(self.state.n_terms)
+    """One isometry for one set of kept terms."""
+
+    def __init__(self, request: Request, method: Method, kept: KeptTerms) -> None:
+        self.request, self.method, self.kept = request, method, kept
+        self.address_bits = bits.ceil_log2(kept.n_terms)
+        self.in_place_width = kept.n_qubits if request.unitary else None
+
+    @property
+    @abc.abstractmethod
+    def toffoli_floor(self) -> int:
+        """What the isometry will cost at least, found without synthesising it."""
 
     @property
     @abc.abstractmethod
@@ -44,86 +71,122 @@ class IsometryCandidate(abc.ABC):
     def isometry_costs(self) -> dict[bool, tuple[int, int]]:
         """The isometry's Toffolis and ancillas, by whether it also pays the owed signs."""
 
+    def leads(self, max_qubits: float) -> Iterator[Lead]:
+        least_gradient = self.request.gradient_bits(self.request.phase_bits or MIN_PHASE_BITS)
+        if max_qubits >= self.kept.n_qubits + least_gradient:
+            yield Lead(self.toffoli_floor, partial(self.offers, max_qubits))
+
     @cached_property
-    def n_fixed(self) -> int:
+    def _n_fixed(self) -> int:
         if self.request.unitary:
             return 1 << self.address_bits
         return int(self.isometry.addresses.max()) + 1
 
-    def _dense_plans(self) -> tuple[DensePlan, DensePlan, float]:
-        """The dense state with the signs of a real state, the same without them, and the error."""
-        if self.state.n_terms == 1 and not self.request.unitary:
-            empty = DensePlan(0, self.request.phase_bits or angles.MIN_PHASE_BITS, ())
-            return empty, empty, 0.0
-        addresses = self.isometry.addresses
-        vector = np.zeros(int(addresses.max()) + 1, amplitudes_of(self.state).dtype)
-        vector[addresses] = amplitudes_of(self.state)
+    @cached_property
+    def _rounding(self) -> _Rounding | None:
+        request, kept, addresses = self.request, self.kept, self.isometry.addresses
+        phase = kept.ranking.phase
+        vector = np.zeros(int(addresses.max()) + 1, float if kept.ranking.is_real else complex)
+        vector[addresses] = kept.amplitudes_as_given()
+        if request.unitary and request.phase_bits and not kept.ranking.is_real:
+            vector *= phase  # the table of phases takes it along for free
+            phase = 1
         tree = angles.AngleTree(vector, self.address_bits)
-        phase_bits, error = self.request.precision(tree)
-        with_signs = DensePlan.of(tree, phase_bits)
-        if tree.phases is not None:
-            return with_signs, with_signs, error
-        # Reflect the last angles, as rounded, into the first quadrant: the error stays the same.
-        half = 1 << (phase_bits - 1)
-        x = angles.rounded(tree.turns[-1], phase_bits) & (half - 1)
-        last = Level.of("split", self.address_bits - 1, np.minimum(x, half - x), phase_bits)
-        levels = (*with_signs.levels[:-1], last)
-        return with_signs, DensePlan(self.address_bits, phase_bits, levels), error
+        allowed = math.inf if request.phase_bits else kept.rounding_budget(request.error) ** 0.5
+        for n_bits in range(request.phase_bits or MIN_PHASE_BITS, request.max_phase_bits + 1):
+            if (rounding := tree.error(n_bits, allowed)) > allowed:
+                continue
+            dense = DensePlan.of(tree, n_bits) if self.address_bits else DensePlan(0, n_bits, ())
+            if paid := self._global_phase(dense, phase, kept.error_with(rounding**2)):
+                return _Rounding(dense, _without_signs(dense, tree), paid)
+        return None
+
+    def _global_phase(self, dense: DensePlan, phase: complex, error: float) -> PaidPhase | None:
+        if not self.request.unitary or phase == 1:
+            return PaidPhase(None, phase, error)
+        made = dense.amplitudes()[self.isometry.addresses]
+        overlap = overlap_with(self.request.state, self.kept.as_given, made) * phase
+        return pay_global_phase(self.request, phase, error, overlap)
 
     @cached_property
     def _sign_routes(self) -> list[_SignRoute]:
-        request, n_qubits = self.request, self.state.n_qubits
-        in_place_width = n_qubits if request.unitary else None
-        with_signs, without_signs, error = self._dense_plans()
-        routes = []
+        if self._rounding is None:
+            return []
+        max_block_bits, routes = self.request.max_block_bits, []
+        kinds = LookupKinds(max_block_bits, paired=not self.method.from_paper)
+        signed = self._rounding.signed.stages(kinds, self.in_place_width)
         for fused, (toffolis, ancillas) in self.isometry_costs().items():
-            dense = without_signs if fused else with_signs
-            fix: StageCosts = (StageCost(0, 0),)
+            dense, levels, fix = self._rounding.signed, signed, fixed_cost(0, 0)
+            if fused and self._rounding.unsigned is not dense:
+                dense = self._rounding.unsigned
+                levels = [*signed[:-1], dense.levels[-1].options(kinds, self.in_place_width)]
             if not fused and dense.outcome_bits:
-                fix = fix_options(
-                    self.n_fixed, request.max_block_bits, in_place_width or self.address_bits
-                )
-            last = (StageCost(toffolis, n_qubits + ancillas),)
-            stages = [*dense.stages(request.max_block_bits, in_place_width), fix, last]
-            routes.append(_SignRoute(fused, dense, error, stages))
+                other_qubits = self.in_place_width or self.address_bits
+                fix = fix_options(self._n_fixed, max_block_bits, other_qubits)
+            isometry = StageCost(toffolis, self.kept.n_qubits + ancillas, 0)
+            routes.append(_SignRoute(fused, dense, levels, fix, isometry))
         return routes
 
-    def offers(self, max_qubits: float) -> list[Offer]:
-        if max_qubits < self.state.n_qubits + (self.request.phase_bits or angles.MIN_PHASE_BITS):
-            return []
-        offers = []
+    def offers(self, max_qubits: float) -> Iterator[Offer]:
         for route in self._sign_routes:
-            gradient = self.request.gradient_bits(route.dense.phase_bits)
-            if gradient < route.dense.phase_bits:
-                continue
-            if chosen := choose(route.stages, max_qubits - gradient):
-                toffolis = sum(option.toffolis for option in chosen)
-                qubits = gradient + max(option.qubits for option in chosen)
-                build = partial(self._build, route, chosen, qubits)
-                offers.append(Offer(toffolis, qubits, self.method, build))
-        return offers
+            assert self._rounding
+            phase = self._rounding.phase
+            gradient = self.request.gradient_bits(max(route.dense.phase_bits, phase.adder_bits))
+            free = max_qubits - gradient
+            levels, fix = choose(route.levels, free), best_within(route.fix, free)
+            others = max(route.isometry.qubits, self.kept.n_qubits + phase.ancillas)
+            if levels and fix and others <= free:
+                stages = (
+                    (DENSE, levels.toffolis + adder_toffolis(phase.adder_bits)),
+                    (SIGN_FIX, fix.toffolis),
+                    (ISOMETRY, route.isometry.toffolis),
+                )
+                qubits = gradient + max(levels.qubits, fix.qubits, others)
+                build = partial(
+                    self._build, route, phase, levels.choices, fix.choice, qubits, stages
+                )
+                yield Offer(sum(n for _, n in stages), qubits, phase.error, self.method, build)
 
-    def _build(self, route: _SignRoute, chosen: list[StageCost], qubits: int) -> IsometryPlan:
-        *levels, fix, isometry = chosen
-        amplitudes = amplitudes_of(self.state)
+    def _build(
+        self,
+        route: _SignRoute,
+        phase: PaidPhase,
+        blockings: list[Blocking],
+        fix_block_bits: int,
+        qubits: int,
+        stages: tuple[tuple[str, int], ...],
+    ) -> IsometryPlan:
         negative = None
         if route.fused:
-            negative = amplitudes < 0 if self.state.is_real else np.zeros(len(amplitudes), bool)
+            real = self.kept.ranking.is_real
+            negative = (
+                self.kept.amplitudes_as_given() < 0 if real else np.zeros(self.kept.n_terms, bool)
+            )
+        phase_bits = max(route.dense.phase_bits, phase.adder_bits)
         return IsometryPlan(
             method=self.method,
-            state=self.state,
-            dense=route.dense.with_blocks(levels),
-            addresses=self.isometry.addresses,
-            negative=negative,
-            error=route.error,
+            state=self.request.state,
+            kept=self.kept.as_given,
+            global_phase=complex(phase.phase),
+            error=phase.error,
             qubits=qubits,
-            gradient_bits=self.request.gradient_bits(route.dense.phase_bits),
-            stages=(
-                (DENSE, sum(level.toffolis for level in levels)),
-                (SIGN_FIX, fix.toffolis),
-                (ISOMETRY, isometry.toffolis),
-            ),
+            phase_bits=phase_bits,
+            gradient_bits=self.request.gradient_bits(phase_bits),
+            stages=stages,
+            dense=route.dense.blocked(blockings),
             isometry=self.isometry,
-            fix_block_bits=fix.choice if route.dense.outcome_bits and not route.fused else None,
-            n_fixed=self.n_fixed,
+            negative=negative,
+            fix_block_bits=fix_block_bits if route.dense.outcome_bits and not route.fused else None,
+            n_fixed=self._n_fixed,
+            phase_level=phase.level,
         )
+
+
+def _without_signs(dense: DensePlan, tree: angles.AngleTree) -> DensePlan:
+    """Reflect the last angles, as rounded, into the first quadrant. The error stays the same."""
+    if tree.phases is not None:
+        return dense
+    half = 1 << (dense.phase_bits - 1)
+    x = angles.rounded(tree.turns[-1], dense.phase_bits) & (half - 1)
+    last = Level.of("split", dense.address_bits - 1, np.minimum(x, half - x), dense.phase_bits)
+    return evolve(dense, levels=(*dense.levels[:-1], last))

@@ -2,9 +2,11 @@
 
 from typing import Protocol
 
+import numpy as np
 from attrs import frozen
 
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 
 from .finished_plan import Plan
@@ -19,16 +21,30 @@ class PlannedIsometry(Protocol):
 
 @frozen(eq=False)
 class IsometryPlan(Plan):
-    """A dense state, then an isometry.
+    """A dense state, then an isometry. Kept term i gets the dense amplitude at `addresses[i]`.
 
     Attributes:
+        negative: The terms whose minus sign is paid with the owed signs; None if the dense state
+            carries the signs.
         fix_block_bits: The r of a separate sign fix; None if there is none.
         n_fixed: The addresses that it covers.
+        phase_level: The constant addition by which a unitary gets its global phase, if any.
     """
 
+    dense: DensePlan
     isometry: PlannedIsometry
+    negative: Array | None
     fix_block_bits: int | None
     n_fixed: int
+    phase_level: Level | None
+
+    @property
+    def addresses(self) -> Array:
+        return self.isometry.addresses
+
+    def amplitudes(self) -> Array:
+        made = self.dense.amplitudes()[self.addresses]
+        return made if self.negative is None else np.where(self.negative, -made, made)
 
     def address_signs(self) -> OwedSigns:
         return OwedSigns(self.dense.levels, self.dense.address_bits, range(self.n_fixed))

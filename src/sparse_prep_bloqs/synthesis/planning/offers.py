@@ -1,6 +1,11 @@
-"""What a method answers to a request: candidates, and their priced offers."""
+"""What a method answers to a request: candidates, leads and offers.
 
-from collections.abc import Callable
+Working out a circuit's cost can take seconds, so it is done in steps. A *candidate* is a family of
+circuits, which keeps whatever has been worked out about it. Asked about a budget, it gives *leads*:
+each has a floor under its Toffolis, and can be followed to further leads and at last to *offers*.
+"""
+
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol
 
 from .finished_plan import Plan
@@ -12,16 +17,18 @@ class Offer(NamedTuple):
 
     toffolis: int
     qubits: int
+    error: float
     method: Method
     build: Callable[[], Plan]
 
 
+class Lead(NamedTuple):
+    """Circuits of which none has fewer than `floor` Toffolis."""
+
+    floor: int
+    follow: Callable[[], Iterable["Lead | Offer"]]
+
+
 class Candidate(Protocol):
-    """A family of circuits that does not depend on the budget, and is worked out on demand."""
-
-    @property
-    def toffoli_floor(self) -> int:
-        """A cheap lower bound on every offer."""
-
-    def offers(self, max_qubits: float) -> list[Offer]:
-        """The members worth considering within the budget."""
+    def leads(self, max_qubits: float) -> Iterable[Lead | Offer]:
+        """Its circuits within the budget. The budget only filters them: it must not shape them."""

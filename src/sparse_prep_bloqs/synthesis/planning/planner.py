@@ -5,14 +5,17 @@ never cost more Toffolis.
 """
 
 import copy
+import heapq
 import itertools
 import math
+from collections.abc import Iterable
 
 from sparse_prep_bloqs._util.checks import check_int
+from sparse_prep_bloqs._util.progress import progress
 
 from .finished_plan import Plan
 from .method_table import methods_to_weigh
-from .offers import Offer
+from .offers import Lead, Offer
 from .request import Request
 
 
@@ -31,22 +34,39 @@ class Planner:
         return planners
 
     def best(self, max_qubits: float = math.inf) -> Offer | None:
-        """The offer with the fewest Toffolis, and among those the fewest qubits."""
-        best = None
+        """The offer with the fewest Toffolis, and among those the fewest qubits.
+
+        It always follows the lead with the lowest floor, until none can match the best offer.
+        """
+        ranks = {name: rank for rank, name in enumerate(self._families)}
+        waiting: list[tuple[int, int, Lead]] = []
+        offers: list[Offer] = []
+        serial, fewest = itertools.count(), math.inf
         candidates = itertools.chain(*self._families.values())
-        for candidate in sorted(candidates, key=lambda candidate: candidate.toffoli_floor):
-            if best is not None and candidate.toffoli_floor > best.toffolis:
+        found: Iterable[Lead | Offer] = (x for one in candidates for x in one.leads(max_qubits))
+        while True:
+            for item in found:
+                if isinstance(item, Offer):
+                    offers.append(item)
+                    fewest = min(fewest, item.toffolis)
+                else:
+                    heapq.heappush(waiting, (item.floor, next(serial), item))
+            if not waiting or waiting[0][0] > fewest:
                 break
-            for offer in candidate.offers(max_qubits):
-                if best is None or (offer.toffolis, offer.qubits) < (best.toffolis, best.qubits):
-                    best = offer
-        return best
+            found = heapq.heappop(waiting)[2].follow()
+        return min(
+            offers,
+            key=lambda offer: (offer.toffolis, offer.qubits, ranks[offer.method.name], offer.error),
+            default=None,
+        )
 
     def front(self) -> list[Offer]:
         """The offers that no other beats in both costs, fewest qubits first."""
-        offers: list[Offer] = []
-        while offer := self.best(offers[-1].qubits - 1 if offers else math.inf):
-            offers.append(offer)
+        offers = [widest] if (widest := self.best()) else []
+        with progress("trade-off", widest.qubits if widest else 0, unit="qubit") as report:
+            while offers and (offer := self.best(offers[-1].qubits - 1)):
+                report(offers[-1].qubits - offer.qubits)
+                offers.append(offer)
         return offers[::-1]
 
     def plan(self, max_qubits: int | None) -> Plan:

@@ -1,13 +1,13 @@
 """What the caller asks of the planner."""
 
+import copy
 from functools import cached_property
 
-from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import MAX_QUBITS, check_int, check_real
-from sparse_prep_bloqs.states.access import rows_of
 from sparse_prep_bloqs.states.state import SparseState, check_state
-from sparse_prep_bloqs.synthesis.dense.angles import MAX_PHASE_BITS, MIN_PHASE_BITS, AngleTree
-from sparse_prep_bloqs.synthesis.tree.affine_reduction import AffinePlan, reduce_rank
+from sparse_prep_bloqs.synthesis.dense.angles import MAX_PHASE_BITS, MIN_PHASE_BITS
+from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
+from sparse_prep_bloqs.synthesis.trimming.trimmer import Trimmer
 
 DEFAULT_ERROR = 1e-3
 MIN_ERROR = 1e-12
@@ -34,7 +34,7 @@ class Request:
         check_state(state)
         if error is not None and phase_bitsize is not None:
             raise ValueError("give either error or phase_bitsize, not both")
-        self.state = state
+        self.state, self._trimmer = state, Trimmer(state)
         self.unitary = unitary
         self.error = DEFAULT_ERROR if error is None else check_real("error", error)
         if not MIN_ERROR <= self.error < 1:
@@ -72,11 +72,15 @@ class Request:
         )
 
     @cached_property
-    def reduction(self) -> tuple[AffinePlan, Array]:
-        return reduce_rank(rows_of(self.state), self.state.n_qubits)
-
-    def precision(self, tree: AngleTree) -> tuple[int, float]:
-        """The bits per angle, and the exact error of rounding to them."""
+    def kept_choices(self) -> list[KeptTerms]:
+        """The sets of terms that a circuit may prepare. With `phase_bitsize`, none is dropped."""
         if self.phase_bits is None:
-            return tree.least_phase_bits(self.error)
-        return self.phase_bits, tree.error(self.phase_bits)
+            return self._trimmer.within(self.error)
+        return [self._trimmer.whole(self.phase_bits)]
+
+    def with_error(self, error: float) -> "Request":
+        """The request for another error. It shares what is known about the state."""
+        other = copy.copy(self)
+        other.error = error
+        other.__dict__.pop("kept_choices", None)
+        return other

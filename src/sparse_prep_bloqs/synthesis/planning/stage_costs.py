@@ -1,33 +1,57 @@
 """Trading qubits for Toffolis. Over stages, Toffolis add and the widest sets the qubits."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
+
+Choice = TypeVar("Choice")
 
 
-class StageCost(NamedTuple):
+class StageCost(NamedTuple, Generic[Choice]):
+    """One way to build a stage. `choice` is whatever the stage needs to know to be built so."""
+
     toffolis: int
     qubits: int
-    choice: int = 0
+    choice: Choice
 
 
-StageCosts = tuple[StageCost, ...]
+StageCosts = tuple[StageCost[Choice], ...]
 
 
-def cheapest(options: Iterable[StageCost]) -> StageCosts:
+def fixed_cost(toffolis: int, qubits: int) -> StageCosts[int]:
+    """A stage that leaves no choice."""
+    return (StageCost(toffolis, qubits, 0),)
+
+
+def cheapest(options: Iterable[tuple[int, int, Choice]]) -> StageCosts[Choice]:
     """The options that no other beats in both costs, fewest Toffolis first."""
-    kept: list[StageCost] = []
+    kept: list[StageCost[Choice]] = []
     for option in sorted(options):
-        if not kept or option.qubits < kept[-1].qubits:
-            kept.append(option)
+        if not kept or option[1] < kept[-1].qubits:
+            kept.append(StageCost(*option))
     return tuple(kept)
 
 
-def choose(stages: Iterable[StageCosts], max_qubits: float) -> list[StageCost] | None:
+def best_within(stage: StageCosts[Choice], max_qubits: float) -> StageCost[Choice] | None:
+    for option in stage:
+        if option.qubits <= max_qubits:
+            return option
+    return None
+
+
+class Chosen(NamedTuple, Generic[Choice]):
+    """A choice for each of several stages, and what they cost together."""
+
+    toffolis: int
+    qubits: int
+    choices: list[Choice]
+
+
+def choose(stages: Iterable[StageCosts[Choice]], max_qubits: float) -> Chosen[Choice] | None:
     """Each stage's best option within the budget, or None if some stage has none."""
-    chosen = []
+    toffolis, qubits, choices = 0, 0, []
     for stage in stages:
-        option = next((option for option in stage if option.qubits <= max_qubits), None)
-        if option is None:
+        if (option := best_within(stage, max_qubits)) is None:
             return None
-        chosen.append(option)
-    return chosen
+        toffolis, qubits = toffolis + option.toffolis, max(qubits, option.qubits)
+        choices.append(option.choice)
+    return Chosen(toffolis, qubits, choices)

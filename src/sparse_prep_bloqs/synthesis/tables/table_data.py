@@ -1,21 +1,30 @@
-"""Table lookup by unary iteration (QROM), or by iteration and swaps (clean QROAM)."""
+"""A table and the way it is loaded: by QROM, by clean QROAM or by the paired lookup."""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.digest import Digested
 
 from .iteration_counts import IterationCounts, iteration_counts, reached
+from .paired_counts import PairTotals, pair_totals
+
+
+class Blocking(NamedTuple):
+    """How many entries a lookup handles at each step of its iteration, and by which circuit."""
+
+    n_blocks: int = 1
+    paired: bool = False
 
 
 @frozen
 class TableShape:
-    """All that the cost of a lookup depends on.
+    """A lookup without its data.
 
     The low ceil(log2(n_blocks)) address bits pick a block j, and the others a group h. That
     address reads entry h * n_blocks + j.
@@ -24,6 +33,8 @@ class TableShape:
         restricted: Whether addresses past the last entry must read zero.
         patch_keys: Addresses at which one more value is XORed in. A patch also acts wherever
             the address has all ones of its key.
+        paired: Whether it is a paired lookup. Its blocks are slots of a one-hot register, not
+            copies of the output, so it has no junk.
     """
 
     address_bits: int
@@ -32,6 +43,7 @@ class TableShape:
     n_blocks: int = 1
     restricted: bool = False
     patch_keys: tuple[int, ...] = ()
+    paired: bool = False
 
     @property
     def block_bits(self) -> int:
@@ -43,30 +55,20 @@ class TableShape:
 
     @property
     def junk_bits(self) -> int:
-        return self.width * (self.n_blocks - 1)
+        return 0 if self.paired else self.width * (self.n_blocks - 1)
 
     def iteration_counts(self, controlled: bool = False) -> IterationCounts:
-        return iteration_counts(
-            self.address_bits - self.block_bits, self.groups, self.restricted, controlled
-        )
-
-    def patch_iterations(self) -> list[IterationCounts]:
-        return [
-            iteration_counts(self.address_bits, (key,), False, False) for key in self.patch_keys
-        ]
+        """The iteration over the groups or, in a paired lookup, over the pairs of groups."""
+        width = self.address_bits - self.block_bits - self.paired
+        keys = self.pairs if self.paired else self.groups
+        return iteration_counts(width, keys, self.restricted, controlled)
 
     @property
-    def toffolis(self) -> int:
-        return (
-            sum(w.toffolis for w in [self.iteration_counts(), *self.patch_iterations()])
-            + self.junk_bits
-        )
+    def pairs(self) -> range:
+        return range(-(-len(self.groups) // 2))
 
-    @property
-    def workspace(self) -> int:
-        """The most qubits held beside the address, the output included."""
-        patches = [w.ancillas for w in self.patch_iterations()]
-        return self.width + max([self.junk_bits + self.iteration_counts().ancillas, *patches])
+    def blocked(self, blocking: Blocking) -> "TableShape":
+        return evolve(self, n_blocks=blocking.n_blocks, paired=blocking.paired)
 
 
 def block_swaps(n_blocks: int) -> Iterator[tuple[int, int, int]]:
@@ -112,21 +114,45 @@ class Table(Digested):
             values[addresses & key == key] ^= value
         return values
 
+    def blocked(self, blocking: Blocking) -> "Table":
+        return evolve(self, shape=self.shape.blocked(blocking))
+
+    @cached_property
+    def rows(self) -> Array:
+        """The values as packed rows."""
+        wide = self.values.ndim == 2
+        return self.values if wide else bits.from_uints(self.values, self.shape.width)
+
+    @cached_property
+    def pair_totals(self) -> PairTotals:
+        return pair_totals(self.rows, self.shape.n_blocks)
+
+    def _groups_read(self, addresses: Array) -> Array:
+        """The group that each address reads. Unrestricted, a missing one is read as another."""
+        shape = self.shape
+        groups = addresses >> shape.block_bits
+        if shape.restricted:
+            return groups
+        keys = range(2 * len(shape.pairs)) if shape.paired else shape.groups
+        return reached(shape.address_bits - shape.block_bits, keys, groups)
+
     def contents(self, addresses: Array) -> list[tuple[int, int]]:
         """What the junk and the output register hold after the lookup, at each address."""
-        shape = self.shape
+        shape, size = self.shape, self.shape.n_blocks
         distinct, inverse = np.unique(addresses, return_inverse=True)
-        groups = distinct >> shape.block_bits
-        if not shape.restricted:
-            groups = reached(shape.address_bits - shape.block_bits, shape.groups, groups)
-        found = []
-        for address, group in zip(distinct.tolist(), groups.tolist(), strict=True):
-            loaded = self.group(group) or [0] * shape.n_blocks
-            first, *others = _blocks_after_swaps(shape.n_blocks, address % (1 << shape.block_bits))
-            junk, value = 0, loaded[first]
-            for block in others:
-                junk = junk << shape.width | loaded[block]
+        blocks = distinct % (1 << shape.block_bits)
+        if shape.paired:
+            blocks = reached(shape.block_bits, range(size), blocks)
+        entries, found = self.entries, []
+        places = distinct.tolist(), self._groups_read(distinct).tolist(), blocks.tolist()
+        for address, group, block in zip(*places, strict=True):
+            junk = value = 0
+            if 0 <= (start := group * size) < len(entries):
+                first, *others = [block] if shape.paired else _blocks_after_swaps(size, block)
+                value = entries[start + first]
+                for other in others:
+                    junk = junk << shape.width | entries[start + other]
             for key, patch in zip(shape.patch_keys, self.patch_values, strict=True):
                 value ^= patch * (address & key == key)
             found.append((junk, value))
-        return [found[i] for i in inverse]
+        return [found[i] for i in inverse.tolist()]

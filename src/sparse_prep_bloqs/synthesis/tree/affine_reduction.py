@@ -1,10 +1,11 @@
 """Affine rank reduction: the fewest columns that determine all others."""
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.chunks import over_chunks
 from sparse_prep_bloqs._util.digest import Digested
 from sparse_prep_bloqs._util.jit import (
     bit_at,
@@ -20,7 +21,8 @@ from sparse_prep_bloqs._util.jit import (
 class AffinePlan(Digested):
     """Every row x is offset + sum_j x[pivots[j]] * (e_pivots[j] + fanouts[j]) over GF(2).
 
-    `fanouts` and `offset` are zero on the pivot columns, which ascend.
+    `fanouts` is zero on the pivot columns, which ascend. So is `offset`, unless the plan is
+    `shifted`: then the reduced row takes the place of x[pivots].
     """
 
     n_qubits: int
@@ -31,6 +33,14 @@ class AffinePlan(Digested):
     @property
     def rank(self) -> int:
         return len(self.pivots)
+
+    def shifted(self, origin: Array) -> "AffinePlan":
+        """The plan for reduced rows that have been XORed with the reduced row `origin`."""
+        chosen = np.array(bits.columns_of(origin), np.int64)
+        ones = np.zeros((1, self.n_qubits), np.uint8)
+        ones[0, self.pivots[chosen]] = 1
+        change = bits.pack(ones)[0] ^ np.bitwise_xor.reduce(self.fanouts[chosen], axis=0)
+        return evolve(self, offset=self.offset ^ change)
 
 
 def reduce_rank(rows: Array, n_qubits: int) -> tuple[AffinePlan, Array]:
@@ -45,9 +55,18 @@ def reduce_rank(rows: Array, n_qubits: int) -> tuple[AffinePlan, Array]:
     plan = AffinePlan(n_qubits, pivots, vectors & bits.pack((slots < 0)[None]), offset)
     if plan.rank == n_qubits:
         return plan, rows
-    reduced = np.zeros((len(rows), bits.n_words(plan.rank)), np.int64)
-    _gather_columns(signed(rows), pivots, reduced)
-    return plan, reduced.view(np.uint64)
+    return plan, select_columns(rows, pivots)
+
+
+def select_columns(rows: Array, columns: Array) -> Array:
+    """The packed rows of these columns alone."""
+    out = np.zeros((len(rows), bits.n_words(len(columns))), np.int64)
+    over_chunks(
+        "selecting columns",
+        len(rows),
+        lambda part: _gather_columns(signed(rows[part]), columns, out[part]),
+    )
+    return out.view(np.uint64)
 
 
 @kernel

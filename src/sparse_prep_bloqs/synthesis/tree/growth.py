@@ -1,4 +1,4 @@
-"""Growing a parity tree, depth first and on all cores."""
+"""Growing the parity tree of the tree isometry, depth first and on all cores."""
 
 from typing import NamedTuple
 
@@ -16,13 +16,11 @@ from sparse_prep_bloqs._util.jit import (
 )
 from sparse_prep_bloqs._util.progress import progress
 
-from .independence import independent
 from .parity_search import Scratch, Splitting, find_parity, new_scratch, row_parity
 from .parity_tree import (
     BRANCH,
     DEPTH,
     KIND,
-    LEAF,
     LEFT_SIZE,
     PIVOT,
     SIGN_BRANCH,
@@ -47,17 +45,13 @@ class GrowthRule(NamedTuple):
 
     Attributes:
         n_columns: The width of the rows.
-        address_bits: For an isometry, l: pivots lie in the first l columns, and a node at depth d
-            has at most 2^(l - d) rows. Zero for a sign fix.
-        max_leaf: For a sign fix, the most rows in a leaf.
-        factors: For a sign fix, its product columns; see `independent`.
+        address_bits: l. Pivots lie in the first l columns, and a node at depth d has at most
+            2^(l - d) rows.
         attempts: Tries at a node before its parent is split another way.
     """
 
     n_columns: int
-    address_bits: int = 0
-    max_leaf: int = 0
-    factors: Array = np.zeros((0, 1), np.uint64)
+    address_bits: int
     attempts: int = 32
 
 
@@ -89,12 +83,11 @@ def grow_subtree(tree: ParityTree, span: Span, rule: GrowthRule, task_size: int 
     unused = np.zeros((1, rule.n_columns), np.uint8)
     unused[0, tree.unused_columns(span, rule.n_columns)] = 1
     arrays = tree.rows.view(np.int64), tree.order, tree.nodes, tree.masks.view(np.int64)
-    rule = rule._replace(factors=signed(rule.factors))
     _grow(*arrays, span.node, signed(bits.pack(unused)[0]), task_size, rule)
 
 
 @inline
-def _varying_column(rows: Array, start: int, stop: int, unused: Array, first: int) -> int:
+def varying_column(rows: Array, start: int, stop: int, unused: Array, first: int) -> int:
     """An unused column from `first` (under 64) on in which the rows differ, or -1."""
     for i in range(start + 1, stop):
         for w in range(rows.shape[1]):
@@ -107,7 +100,9 @@ def _varying_column(rows: Array, start: int, stop: int, unused: Array, first: in
 
 
 @inline
-def _partition(rows: Array, order: Array, start: int, stop: int, masks: Array, node: int) -> int:
+def partition_rows(
+    rows: Array, order: Array, start: int, stop: int, masks: Array, node: int
+) -> int:
     """Move the rows of even parity to the front, without branching; returns how many."""
     middle = start
     for i in range(start, stop):
@@ -121,28 +116,23 @@ def _partition(rows: Array, order: Array, start: int, stop: int, masks: Array, n
 
 @inline
 def _splitting(start: int, size: int, depth: int, seed: int, rule: GrowthRule) -> Splitting:
-    """A sign fix wants even sides. An isometry needs each side to fit its half of the addresses."""
-    allowed, wanted, n_pivots = size - 2, 1 + size // 512, rule.n_columns
-    if rule.address_bits:
-        allowed = min(allowed, (1 << (rule.address_bits - depth)) - size)
-        wanted, n_pivots = min(allowed, 1 + size // 4), rule.address_bits
-    return Splitting(
-        start, start + size, n_pivots, rule.n_columns, allowed, wanted, rule.attempts, seed
-    )
+    """Each side has to fit its half of the node's addresses."""
+    n_columns, address_bits, attempts = rule
+    allowed = min(size - 2, (1 << (address_bits - depth)) - size)
+    wanted = min(allowed, 1 + size // 4)
+    return Splitting(start, start + size, address_bits, n_columns, allowed, wanted, attempts, seed)
 
 
 @inline
-def _plain_parity(
-    rows: Array, job: Splitting, unused: Array, masks: Array, node: int, first_partner: int
-) -> int:
+def _plain_parity(rows: Array, job: Splitting, unused: Array, masks: Array, node: int) -> int:
     """Write to masks[node] a parity in which one column tells the rows apart; return its pivot.
 
-    That column is the pivot itself, unless it lies at or after `first_partner`, where no pivot may.
+    That column is the pivot itself, unless it lies beyond the address, where no pivot may.
     """
     for w in range(masks.shape[1]):
         masks[node, w] = 0
-    pivot = _varying_column(rows, job.start, job.stop, unused, 0)
-    if pivot >= first_partner:
+    pivot = varying_column(rows, job.start, job.stop, unused, 0)
+    if pivot >= job.n_pivots:
         masks[node, pivot >> 6] = column_bit(pivot)
         pivot = leading_zeros(unused[0])
     masks[node, pivot >> 6] |= column_bit(pivot)
@@ -151,30 +141,15 @@ def _plain_parity(
 
 @inline
 def _decide(
-    rows: Array,
-    job: Splitting,
-    unused: Array,
-    scratch: Scratch,
-    masks: Array,
-    node: int,
-    rule: GrowthRule,
+    rows: Array, job: Splitting, unused: Array, scratch: Scratch, masks: Array, node: int
 ) -> tuple[int, int]:
     """The kind of a node and, if it branches, its pivot. Its parity goes to masks[node]."""
-    start, stop, address_bits = job.start, job.stop, rule.address_bits
-    if stop - start <= rule.max_leaf and independent(
-        rows, start, stop, job.n_columns, rule.factors
-    ):
-        return LEAF, -1
-    kind, pivot = BRANCH, -1
-    if address_bits and _varying_column(rows, start, stop, unused, address_bits) < 0:
-        kind = SIGN_BRANCH
-    elif not address_bits or stop - start > 2:
-        pivot = find_parity(rows, job, unused, scratch, masks, node)
-        if pivot < 0 and address_bits:
-            return STUCK, -1
-    if pivot < 0:
-        pivot = _plain_parity(rows, job, unused, masks, node, job.n_pivots)
-    return kind, pivot
+    if varying_column(rows, job.start, job.stop, unused, job.n_pivots) < 0:
+        return SIGN_BRANCH, _plain_parity(rows, job, unused, masks, node)
+    if job.stop - job.start == 2:
+        return BRANCH, _plain_parity(rows, job, unused, masks, node)
+    pivot = find_parity(rows, job, unused, scratch, masks, node)
+    return STUCK if pivot < 0 else BRANCH, pivot
 
 
 @inline
@@ -199,7 +174,7 @@ def _erase_below(nodes: Array, node: int) -> None:
 
 
 @inline
-def _toggle(unused: Array, column: int) -> None:
+def toggle_column(unused: Array, column: int) -> None:
     unused[column >> 6] ^= column_bit(column)
 
 
@@ -218,7 +193,7 @@ def _grow(
 
     Nodes of about `task_size` rows are left pending. If a node is stuck, its parent is split anew.
     """
-    height = (rule.address_bits if rule.address_bits else rule.n_columns) + 2
+    height = rule.address_bits + 2
     path = np.zeros(height, np.int64)
     children_done = np.zeros(height, np.int64)  # -1 while the node is undecided
     retries = np.zeros(height, np.int64)
@@ -229,7 +204,7 @@ def _grow(
     while level >= 0:
         node = path[level]
         if children_done[level] == 2:
-            _toggle(unused, nodes[node, PIVOT])
+            toggle_column(unused, nodes[node, PIVOT])
             level -= 1
         elif children_done[level] >= 0:
             child = _open_child(nodes, node, children_done[level])
@@ -243,12 +218,14 @@ def _grow(
             if not _LEAST_TASK <= size <= task_size:
                 seed = node * _RETRIES_PER_NODE + retries[level]
                 job = _splitting(start, size, int(nodes[node, DEPTH]), seed, rule)
-                kind, pivot = _decide(rows, job, unused, scratch, masks, node, rule)
+                kind, pivot = _decide(rows, job, unused, scratch, masks, node)
             nodes[node, KIND] = kind
             if pivot >= 0:
                 nodes[node, PIVOT], children_done[level] = pivot, 0
-                nodes[node, LEFT_SIZE] = _partition(rows, order, start, start + size, masks, node)
-                _toggle(unused, pivot)
+                nodes[node, LEFT_SIZE] = partition_rows(
+                    rows, order, start, start + size, masks, node
+                )
+                toggle_column(unused, pivot)
                 continue
             _erase_below(nodes, node)
             level -= 1
@@ -261,4 +238,4 @@ def _grow(
                 retries_left -= 1
                 retries[level] += 1
                 children_done[level] = -1
-                _toggle(unused, nodes[path[level], PIVOT])
+                toggle_column(unused, nodes[path[level], PIVOT])

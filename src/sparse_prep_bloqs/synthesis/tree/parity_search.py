@@ -13,13 +13,13 @@ _PATIENT_ATTEMPTS = 4
 
 
 @inline
-def _next_random(seed: int) -> int:
+def next_random(seed: int) -> int:
     seed = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) * 0x2545F4914F6CDD1D + 0x1E3779B97F4A7C15
     return (seed ^ ((seed >> 29) & 0x7FFFFFFFF)) * 0x5851F42D4C957F2D
 
 
 @inline
-def _below(seed: int, bound: int) -> int:
+def random_below(seed: int, bound: int) -> int:
     return (((seed >> 33) & 0x7FFFFFFF) * bound) >> 31
 
 
@@ -32,14 +32,19 @@ def row_parity(rows: Array, i: int, masks: Array, j: int) -> int:
 
 
 @inline
-def _flattest(spectrum: Array, n_bits: int) -> int:
-    """Walsh-Hadamard transform in place; returns the index of the entry nearest zero."""
+def hadamard_transform(spectrum: Array, n_bits: int) -> None:
     for bit in range(n_bits):
         half = 1 << bit
         for k in range(1 << (n_bits - 1)):
             i = k + (k & -half)
             a, b = spectrum[i], spectrum[i + half]
             spectrum[i], spectrum[i + half] = a + b, a - b
+
+
+@inline
+def _flattest(spectrum: Array, n_bits: int) -> int:
+    """Transforms in place, and returns the index of the entry nearest zero."""
+    hadamard_transform(spectrum, n_bits)
     best = 0
     for i in range(1, 1 << n_bits):
         if abs(spectrum[i]) < abs(spectrum[best]):
@@ -93,7 +98,7 @@ def _next_pivot(pivot: int, n_pivots: int, unused: Array) -> int:
 def _draw_window(job: Splitting, g: int, seed: int) -> tuple[int, int]:
     """The word and the shift of g adjacent columns, beyond the pivots if there is room."""
     skipped = min(job.n_pivots if job.n_pivots < job.n_columns else 0, job.n_columns - g)
-    first = skipped + _below(seed, job.n_columns - g - skipped + 1)
+    first = skipped + random_below(seed, job.n_columns - g - skipped + 1)
     return first >> 6, max(64 - g - (first & 63), 0)
 
 
@@ -107,11 +112,11 @@ def _count_by_window(
 
 
 @inline
-def _draw_generators(generators: Array, g: int, pivot: int, unused: Array, seed: int) -> int:
+def draw_generators(generators: Array, g: int, pivot: int, unused: Array, seed: int) -> int:
     """g + 1 random parities, of which only the last has the pivot. Returns the next seed."""
     for j in range(g + 1):
         for w in range(len(unused)):
-            seed = _next_random(seed)
+            seed = next_random(seed)
             generators[j, w] = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) & unused[w]
         generators[j, pivot >> 6] &= ~column_bit(pivot)
     generators[g, pivot >> 6] |= column_bit(pivot)
@@ -151,14 +156,14 @@ def find_parity(
     # About one parity in sqrt(size) / wanted is good enough.
     needed = (65 - leading_zeros(job.stop - job.start)) // 2 - (63 - leading_zeros(job.wanted + 1))
     best, best_pivot = job.allowed + 1, -1
-    seed = _next_random(job.seed)
-    pivot = _below(seed, job.n_pivots)
+    seed = next_random(job.seed)
+    pivot = random_below(seed, job.n_pivots)
     for attempt in range(job.attempts):
         pivot = _next_pivot(pivot, job.n_pivots, unused)
         g = min(max(needed, 1) + 1 + min(attempt, 3), MAX_GENERATORS, job.n_columns)
         for i in range(1 << g):
             spectrum[i] = 0
-        seed = _next_random(seed)
+        seed = next_random(seed)
         word = shift = 0
         if attempt < _LIGHT_ATTEMPTS:
             word, shift = _draw_window(job, g, seed)
@@ -166,7 +171,7 @@ def find_parity(
             keep = (usable >> shift) & ((1 << g) - 1)
             _count_by_window(rows, job, pivot, word, shift, keep, spectrum)
         else:
-            seed = _draw_generators(generators, g, pivot, unused, seed)
+            seed = draw_generators(generators, g, pivot, unused, seed)
             _count_by_generators(rows, job, generators, g, spectrum)
         choice = _flattest(spectrum, g)
         if abs(spectrum[choice]) < best:

@@ -62,8 +62,11 @@ class ParityTree(Digested):
         right = Span(span.node + left, span.start + left, span.size - left)
         return Span(span.node + 1, span.start, left), right
 
+    def numbers_in(self, span: Span) -> slice:
+        return slice(span.node, span.node + span.size - 1)
+
     def nodes_in(self, span: Span) -> Array:
-        return self.nodes[span.node : span.node + span.size - 1]
+        return self.nodes[self.numbers_in(span)]
 
     def branching(self, span: Span, kinds: tuple[int, ...]) -> tuple[int, int, int]:
         """The branches of these kinds in a subtree, their levels, and the CNOTs of their folds."""
@@ -73,7 +76,7 @@ class ParityTree(Digested):
         if count == 0:
             return 0, 0, 0
         levels = int((nodes[:, DEPTH] * chosen).max() - nodes[0, DEPTH]) + 1
-        weights = np.bitwise_count(self.masks[span.node : span.node + span.size - 1])
+        weights = np.bitwise_count(self.masks[self.numbers_in(span)])
         ones = int((weights * chosen[:, None]).sum(dtype=np.int64))
         return count, levels, 2 * (ones - count)
 

@@ -20,7 +20,7 @@ class TreeMethod(Method):
     def candidates(self, request: Request) -> Sequence[Candidate]:
         from .tree_candidate import TreeCandidate
 
-        return [TreeCandidate(request, self)]
+        return [TreeCandidate(request, self, kept) for kept in request.kept_choices]
 
     def bound(self, shape: ShapePlan) -> ShapeBound:
         return shape.with_isometry(shape.n_terms - 2, spare_qubits=-1, pays_signs=True)

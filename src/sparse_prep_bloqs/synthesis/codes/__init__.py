@@ -1,0 +1,1 @@
+"""Row codes: shorter names for the rows, so that the row lookup loads fewer bits."""

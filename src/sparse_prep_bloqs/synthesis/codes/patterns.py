@@ -1,0 +1,90 @@
+"""Kernels that count and number the patterns that rows have in some of their columns."""
+
+import numpy as np
+
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import (
+    bit_at,
+    column_bit,
+    first_column,
+    inline,
+    kernel,
+    leading_zeros,
+)
+from sparse_prep_bloqs.synthesis.tree.parity_search import next_random
+
+
+@kernel
+def number_patterns(rows: Array, mask: Array, limit: int, numbers: Array) -> Array:
+    """Number the distinct `row & mask` as they first appear, and write each row's number.
+
+    Returns the first row of each pattern; or no row at all, if there are more than `limit`.
+    """
+    table_bits = 65 - leading_zeros(limit)
+    table, firsts = np.full(1 << table_bits, -1, np.int32), np.zeros(limit, np.int64)
+    count = 0
+    for i in range(len(rows)):
+        mixed = 0
+        for w in range(len(mask)):
+            mixed = next_random(mixed ^ (rows[i, w] & mask[w]))
+        place = (mixed >> (64 - table_bits)) & (len(table) - 1)
+        while table[place] >= 0 and _differ(rows, i, firsts[table[place]], mask):
+            place = (place + 1) & (len(table) - 1)
+        if table[place] < 0:
+            if count == limit:
+                return firsts[:0]
+            table[place], firsts[count] = count, i
+            count += 1
+        numbers[i] = table[place]
+    return firsts[:count]
+
+
+@inline
+def _differ(rows: Array, i: int, j: int, mask: Array) -> bool:
+    difference = 0
+    for w in range(len(mask)):
+        difference |= (rows[i, w] ^ rows[j, w]) & mask[w]
+    return difference != 0
+
+
+@kernel
+def patterns_of_runs(rows: Array, n_columns: int, longest: int) -> Array:
+    """counts[j, k]: the distinct patterns in the k + 1 adjacent columns that end at column j.
+
+    The rows are kept sorted by their columns from j backwards, with the number of columns in which
+    each agrees with the row before it. A row starts a new pattern in every longer run. This is the
+    positional Burrows-Wheeler transform (Durbin, Bioinformatics 30, 1266), and takes one pass over
+    the rows for each column.
+    """
+    size = len(rows)
+    counts = np.zeros((n_columns, longest), np.int64)
+    order, agreeing = np.arange(size), np.zeros(size, np.int64)
+    sorted_by_bit = np.zeros((2, 2, size), np.int64)
+    for j in range(n_columns):
+        zeros = ones = 0
+        since_zero = since_one = -1  # the least agreement since the last row with that bit
+        for i in range(size):
+            bit = bit_at(rows[order[i], j >> 6], j)
+            since_zero, since_one = min(since_zero, agreeing[i]), min(since_one, agreeing[i])
+            at, agreement = (ones, since_one + 1) if bit else (zeros, since_zero + 1)
+            sorted_by_bit[bit, 0, at], sorted_by_bit[bit, 1, at] = order[i], agreement
+            since_zero, since_one = (since_zero, j + 1) if bit else (j + 1, since_one)
+            zeros, ones = zeros + 1 - bit, ones + bit
+        for i in range(size):
+            bit, at = (0, i) if i < zeros else (1, i - zeros)
+            order[i], agreeing[i] = sorted_by_bit[bit, 0, at], sorted_by_bit[bit, 1, at]
+            if agreeing[i] < longest:
+                counts[j, agreeing[i]] += 1
+        for k in range(1, longest):
+            counts[j, k] += counts[j, k - 1]
+    return counts
+
+
+@kernel
+def take_first_ones(rows: Array, taken: Array) -> None:
+    """Move each row's first one, if it has any, from `rows` to `taken`."""
+    for i in range(len(rows)):
+        column = first_column(rows[i], rows[i])
+        if column >= 0:
+            rows[i, column >> 6] ^= column_bit(column)
+            taken[i, column >> 6] = column_bit(column)

@@ -1,0 +1,129 @@
+"""Terms by falling magnitude, laid out on the index of a lookup, as a Grover-Rudolph tree.
+
+Term i = h * n_slots + j has the index value (h, j). If `n_slots` is no power of two, the values
+past each group's end stay empty. Node k of a level holds the index values that begin with k.
+
+A node's *default* is the angle that it would have if all magnitudes were equal. That is an even
+split, with two exceptions, and each of them becomes a *patch*: one entry apart from the table.
+
+- The node in which a group ends. With three slots, the values 00, 01 and 10 are in use: the first
+  slot bit splits them 2 to 1. It does so in every group, so the patch tests the slot bits alone.
+- The last node of the level, if the list ends inside it. It gets its exact angle.
+
+A patch acts wherever the address has all the ones of its key. Any other such node lies past the
+end of a group or of the list, and is empty.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import inline, kernel
+from sparse_prep_bloqs.synthesis.trimming.weight_sums import WeightSums, weight_between
+
+EVEN = 1 / 8  # turns
+
+
+class IndexLayout(NamedTuple):
+    """The first `n_terms` magnitudes of `sums`.
+
+    Attributes:
+        boost: A weight that is added to the first term's.
+    """
+
+    sums: WeightSums
+    n_terms: int
+    n_slots: int
+    slot_bits: int
+    index_bits: int
+    boost: float
+
+    @classmethod
+    def of(cls, sums: WeightSums, n_terms: int, n_slots: int, boost: float = 0.0) -> "IndexLayout":
+        slot_bits = bits.ceil_log2(n_slots)
+        return cls(sums, n_terms, n_slots, slot_bits, index_bits(n_terms, n_slots), boost)
+
+
+def index_bits(n_terms: int, n_slots: int) -> int:
+    return bits.ceil_log2(-(-n_terms // n_slots)) + bits.ceil_log2(n_slots)
+
+
+def index_values(terms: slice, n_slots: int) -> Array:
+    """The index values of these terms."""
+    group, slot = np.divmod(np.arange(terms.start, terms.stop), n_slots)
+    return group << bits.ceil_log2(n_slots) | slot
+
+
+@inline
+def _terms_before(layout: IndexLayout, value: int) -> int:
+    slot = min(value & ((1 << layout.slot_bits) - 1), layout.n_slots)
+    return min((value >> layout.slot_bits) * layout.n_slots + slot, layout.n_terms)
+
+
+@kernel
+def n_nodes(layout: IndexLayout, depth: int) -> int:
+    """Up to the last that is not empty."""
+    group, slot = divmod(layout.n_terms - 1, layout.n_slots)
+    return ((group << layout.slot_bits | slot) >> (layout.index_bits - depth)) + 1
+
+
+@kernel
+def node_angles(layout: IndexLayout, depth: int, node: int) -> tuple[float, float, float]:
+    """A node's weight, and its exact and its default angle in turns."""
+    half = 1 << (layout.index_bits - depth - 1)
+    start = _terms_before(layout, 2 * node * half)
+    middle = _terms_before(layout, (2 * node + 1) * half)
+    stop = _terms_before(layout, (2 * node + 2) * half)
+    left = weight_between(layout.sums, start, middle) + (layout.boost if start == 0 else 0.0)
+    right = weight_between(layout.sums, middle, stop)
+    exact = math.atan2(math.sqrt(right), math.sqrt(left)) / (2 * math.pi)
+    if stop - middle == middle - start:
+        return left + right, exact, EVEN
+    if stop == layout.n_terms:
+        return left + right, exact, exact
+    return (
+        left + right,
+        exact,
+        math.atan(math.sqrt((stop - middle) / (middle - start))) / (2 * math.pi),
+    )
+
+
+@inline
+def deviation(turns: float, phase_bits: int) -> int:
+    """The entry for an angle: how far it is turned back from an even split."""
+    return ((1 << (phase_bits - 3)) - round(turns * (1 << phase_bits))) & ((1 << phase_bits) - 1)
+
+
+@kernel
+def level_patches(layout: IndexLayout, depth: int, phase_bits: int) -> tuple[int, int, int, int]:
+    """The key and value of the group-end patch, then of the last node's. A value may be zero."""
+    below, last = layout.index_bits - depth, n_nodes(layout, depth) - 1
+    key, value = layout.n_slots >> below, 0
+    if below <= layout.slot_bits and layout.n_slots & ((1 << below) - 1) and key < last:
+        value = deviation(node_angles(layout, depth, key)[2], phase_bits)
+    last_value = deviation(node_angles(layout, depth, last)[2], phase_bits)
+    return key, value, last, last_value ^ (value if last & key == key else 0)
+
+
+@kernel
+def level_entries(
+    layout: IndexLayout, depth: int, phase_bits: int, length: int, patched: bool
+) -> Array:
+    """The table that gives the first `length` nodes their exact angles, beside the patches or not.
+
+    Zeros at the end of a patched table are left off.
+    """
+    key, value, last, last_value = level_patches(layout, depth, phase_bits)
+    entries, used = np.zeros(length, np.int64), 0
+    for node in range(length):
+        weight, exact, _ = node_angles(layout, depth, node)
+        if weight > 0:
+            entry = deviation(exact, phase_bits)
+            if patched:
+                entry ^= (value if node & key == key else 0) ^ (last_value if node == last else 0)
+            entries[node] = entry
+            used = node + 1 if entry else used
+    return entries[:used] if patched else entries

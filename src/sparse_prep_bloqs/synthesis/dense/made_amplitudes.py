@@ -1,0 +1,82 @@
+"""The amplitudes that a dense plan makes, at chosen addresses. It never holds all 2^l of them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import inline, kernel, leading_zeros
+
+from .levels import DensePlan
+
+
+class _Levels(NamedTuple):
+    """A plan's tables, as arrays. x stands for an angle of origins + steps * x over 2^phase_bits.
+
+    Attributes:
+        starts: Where each level's entries start, and where the last level's end.
+        patches: For each level, two pairs (key, value).
+    """
+
+    entries: Array
+    starts: Array
+    patches: Array
+    origins: Array
+    steps: Array
+    phase_bits: int
+
+
+class MadeAmplitudes:
+    """For a plan with no level of phases, read from its tables."""
+
+    def __init__(self, plan: DensePlan) -> None:
+        tables = [level.table for level in plan.levels]
+        patches = np.zeros((len(tables), 2, 2), np.int64)
+        for own, table in zip(patches, tables, strict=True):
+            for i, patch in enumerate(zip(table.shape.patch_keys, table.patch_values, strict=True)):
+                own[i] = patch
+        centred = np.array([level.kind == "centred" for level in plan.levels])
+        shifts = np.array([plan.phase_bits - level.adder_bits for level in plan.levels])
+        self._levels = _Levels(
+            np.concatenate([table.values for table in tables], dtype=np.int64, casting="unsafe"),
+            np.cumsum([0, *(len(table.values) for table in tables)]),
+            patches,
+            centred * (2**plan.phase_bits // 8),
+            np.where(centred, -1, 1) << shifts,
+            plan.phase_bits,
+        )
+
+    def at(self, addresses: Array) -> Array:
+        """Quick if the addresses ascend."""
+        return _amplitudes_at(self._levels, addresses)
+
+
+@inline
+def _cos_sin(levels: _Levels, depth: int, node: int) -> tuple[float, float]:
+    at = levels.starts[depth] + node
+    entry = levels.entries[at] if at < levels.starts[depth + 1] else 0
+    for i in range(2):
+        if node & levels.patches[depth, i, 0] == levels.patches[depth, i, 0]:
+            entry ^= levels.patches[depth, i, 1]
+    x, whole = levels.origins[depth] + levels.steps[depth] * entry, 1 << levels.phase_bits
+    if 8 * x == whole:
+        return math.sqrt(0.5), math.sqrt(0.5)
+    cos, sin = math.cos(2 * math.pi * x / whole), math.sin(2 * math.pi * x / whole)
+    return (np.rint(cos), np.rint(sin)) if 4 * x % whole == 0 else (cos, sin)
+
+
+@kernel
+def _amplitudes_at(levels: _Levels, addresses: Array) -> Array:
+    """Keeps the children's amplitudes along the path, and redoes only the part that changes."""
+    width = len(levels.origins)
+    children, made = np.zeros((width, 2)), np.zeros(len(addresses))
+    for i, address in enumerate(addresses):
+        shared_bits = leading_zeros(address ^ addresses[i - 1]) - (64 - width) if i else -1
+        for depth in range(shared_bits + 1, width):
+            node = address >> (width - depth)
+            above = children[depth - 1, node & 1] if depth else 1.0
+            cos, sin = _cos_sin(levels, depth, node)
+            children[depth, 0], children[depth, 1] = above * cos, above * sin
+        made[i] = children[width - 1, address & 1]
+    return made

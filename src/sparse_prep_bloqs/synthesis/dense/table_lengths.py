@@ -1,0 +1,198 @@
+"""How long each level's angle table should be. docs/lookup.md has the idea.
+
+For each level and each length in `LENGTHS` there is an estimated error and an estimated cost.
+`pick_lengths` then buys error where it is cheapest.
+
+- Error: a node of weight w whose angle is off by d radians adds about w d^2 to the squared error.
+  Nodes in the table are off by their rounding, and the others by the distance of their default.
+- Cost: the patches, the adder if anything is to be added, and the cheapest lookup of that length.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import inline, kernel, last_column, leading_zeros
+from sparse_prep_bloqs.synthesis.tables.table_prices import (
+    iteration_price,
+    paired_price,
+    patch_price,
+    qroam_price,
+    unload_price,
+)
+
+from .index_layout import IndexLayout, level_patches, n_nodes, node_angles
+
+LENGTHS = np.array([*range(8), *(m << e for e in range(30) for m in range(8, 16))])
+_NEVER = 1e18
+
+
+@inline
+def n_lengths(n_nodes: int) -> int:
+    """The lengths that a level can have. The last stands for its whole table."""
+    count = 1
+    while LENGTHS[count - 1] < n_nodes:
+        count += 1
+    return count
+
+
+@kernel
+def survey_nodes(
+    layout: IndexLayout, first_bits: int, samples: int, max_nodes: int, out: Array
+) -> None:
+    """Sum up the nodes between each two `LENGTHS`, for angles of `first_bits` bits and more.
+
+    out[bits - first_bits, depth, i] gets their error if they are in the table, their error if they
+    are not, and the largest of their entries. At most `samples` nodes stand for each such stretch,
+    and nodes from `max_nodes` on are left out.
+    """
+    for depth in range(layout.index_bits):
+        count = min(n_nodes(layout, depth), max_nodes)
+        for i in range(n_lengths(count) - 1):
+            start, size = LENGTHS[i], min(LENGTHS[i + 1], count) - LENGTHS[i]
+            taken = min(size, samples)
+            for j in range(taken):
+                # An irregular offset, or every sample would fall on the same slot.
+                node = start + (j * size + (i * samples + j) * 40_503_149 % size) // taken
+                if taken == size:
+                    node = start + j
+                weight, exact, default = node_angles(layout, depth, node)
+                if weight == 0:
+                    continue
+                weight *= 4 * math.pi**2 * size / taken
+                for k in range(len(out)):
+                    steps = float(1 << (first_bits + k))
+                    out[k, depth, i, 0] += weight * (np.rint(exact * steps) / steps - exact) ** 2
+                    out[k, depth, i, 1] += weight * (np.rint(default * steps) / steps - exact) ** 2
+                    entry = abs(np.rint(exact * steps) - np.rint(default * steps))
+                    out[k, depth, i, 2] = max(out[k, depth, i, 2], entry)
+
+
+class CostModel(NamedTuple):
+    """What the lookups are expected to have.
+
+    Attributes:
+        free_qubits: For a table's address, output and ancillas together.
+        max_block_bits: As in `LookupKinds`.
+        unloaded: Whether each table is unloaded at once, and so has no QROAM.
+    """
+
+    free_qubits: int
+    max_block_bits: int
+    unloaded: bool
+
+
+@kernel
+def _lookup_cost(
+    depth: int, length: int, whole: bool, width: int, mean_bits: float, model: CostModel
+) -> float:
+    """Entries get smaller along a table, and a paired lookup pays only for the bits in use."""
+    restricted, room = model.unloaded or not whole, model.free_qubits - depth - width
+    load = unload = float(iteration_price(depth, length, restricted)[0])
+    for r in range(1, model.max_block_bits + 1):
+        if 1 << r >= min(length, room):
+            break
+        toffolis, ancillas = qroam_price(depth, length, width, 1 << r, restricted)
+        if ancillas <= room and not model.unloaded:
+            load = min(load, toffolis)
+        ands, ancillas = paired_price(depth, length, 1 << r, restricted)
+        if ancillas <= room:
+            load = min(load, ands + width + mean_bits * ((length - 1) >> (r + 1)))
+            unload = min(unload, unload_price(depth, length, 1 << r, True)[0])
+    return load + unload if model.unloaded else load
+
+
+@inline
+def _patch_costs(layout: IndexLayout, depth: int, phase_bits: int) -> tuple[int, int]:
+    """The Toffolis of a level's patches, and of the adder if they are all that it adds."""
+    key, value, last, last_value = level_patches(layout, depth, phase_bits)
+    tests = (patch_price(key) if value else 0) + (patch_price(last) if last_value else 0)
+    union = value | last_value
+    zero_bits = last_column(union) if union else 0  # counted from the left of a word
+    return tests, max(phase_bits - (63 - zero_bits) - 2, 0) if union else 0
+
+
+@kernel
+def curves(
+    layout: IndexLayout, phase_bits: int, survey: Array, model: CostModel
+) -> tuple[Array, Array]:
+    """The cost and the error of each level at each length, from its part of `survey_nodes`."""
+    shape = layout.index_bits, survey.shape[1] + 1
+    costs, errors = np.full(shape, _NEVER), np.zeros(shape)
+    for depth in range(layout.index_bits):
+        count = n_nodes(layout, depth)
+        last = n_lengths(count) - 1
+        for i in range(last - 1, -1, -1):
+            errors[depth, i] = errors[depth, i + 1] + survey[depth, i, 1]
+        tests, lone_adder = _patch_costs(layout, depth, phase_bits)
+        tests *= 2 if model.unloaded else 1
+        costs[depth, 0] = tests + lone_adder
+        rounding, width, total_bits = 0.0, 0, 0.0
+        for i in range(1, last + 1):
+            length = min(LENGTHS[i], count)
+            entry_bits = 64 - leading_zeros(np.int64(survey[depth, i - 1, 2]))
+            rounding += survey[depth, i - 1, 0]
+            width = max(width, entry_bits)
+            total_bits += entry_bits * (length - LENGTHS[i - 1])
+            errors[depth, i] += rounding
+            table = _lookup_cost(depth, length, i == last, width, total_bits / length, model)
+            costs[depth, i] = table + phase_bits - 2 + (0 if i == last else tests)
+    return costs, errors
+
+
+@kernel
+def _pick_at_price(costs: Array, errors: Array, price: float, picks: Array) -> float:
+    """Give each level the length with the least cost + price * error. Returns the total error."""
+    total = 0.0
+    for depth in range(len(costs)):
+        best, least = 0, math.inf
+        for i in range(costs.shape[1]):
+            if costs[depth, i] == _NEVER:
+                break
+            if costs[depth, i] + price * errors[depth, i] < least:
+                best, least = i, costs[depth, i] + price * errors[depth, i]
+        picks[depth] = best
+        total += errors[depth, best]
+    return total
+
+
+@kernel
+def _spend_slack(costs: Array, errors: Array, slack: float, picks: Array) -> None:
+    """Shorten one table at a time, for the greatest saving that the unused error pays for."""
+    while True:
+        saving, level, length = 0.0, 0, 0
+        for depth in range(len(costs)):
+            now = picks[depth]
+            for i in range(now):
+                affordable = errors[depth, i] - errors[depth, now] <= slack
+                if affordable and costs[depth, now] - costs[depth, i] > saving:
+                    saving, level, length = costs[depth, now] - costs[depth, i], depth, i
+        if saving == 0:
+            return
+        slack -= errors[level, length] - errors[level, picks[level]]
+        picks[level] = length
+
+
+@kernel
+def pick_lengths(costs: Array, errors: Array, budget: float, picks: Array) -> float:
+    """Write to `picks` cheap lengths whose errors fit `budget`. Returns their cost, or -1.
+
+    The least price of error at which the picks fit is found by bisection.
+    """
+    low, high = -3.0, 25.0
+    if _pick_at_price(costs, errors, math.exp(high) / budget, picks) > budget:
+        return -1.0
+    for _ in range(16):
+        middle = (low + high) / 2
+        if _pick_at_price(costs, errors, math.exp(middle) / budget, picks) <= budget:
+            high = middle
+        else:
+            low = middle
+    spent = _pick_at_price(costs, errors, math.exp(high) / budget, picks)
+    _spend_slack(costs, errors, budget - spent, picks)
+    cost = 0.0
+    for depth in range(len(costs)):
+        cost += costs[depth, picks[depth]]
+    return cost

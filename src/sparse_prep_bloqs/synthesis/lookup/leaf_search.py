@@ -1,0 +1,148 @@
+"""Choosing the number of product columns, and growing few trees to do so."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import in_parallel
+from sparse_prep_bloqs.synthesis.tree.leaf_tree import LeafRule, grow_leaf_tree
+from sparse_prep_bloqs.synthesis.tree.parity_tree import LEAF, Span
+
+from .independent_leaves import IndependentLeaves, TreeSize, product_factors
+from .leaf_systems import affine_rank
+
+# With m columns to spare, a leaf is dependent about once in 2^m. Testing a leaf takes time of the
+# order of its size cubed, so large trees take many spare columns and test a sample. A leaf that
+# was dependent after all would raise when it is decomposed.
+_SPARE_TESTED = 6
+_SPARE_UNTESTED = 48
+_LEAST_UNTESTED_PRODUCTS = 256
+_MOST_TESTED_WORK = 10**10  # rows times the square of a leaf's size
+_SAMPLED_LEAVES = 2
+
+_SAMPLE = 4096  # rows
+_SIGNIFICANT_BITS = 5
+_NO_FACTORS = np.zeros((0, 1), np.uint64)
+
+
+class _Aim(NamedTuple):
+    """How a tree is grown, and the least that it can come to."""
+
+    capacity: int
+    max_leaf: int
+    tested: bool
+    least: TreeSize
+
+
+class LeafSearch:
+    """Trees for one set of rows. A `price` gives a tree's Toffolis, and rises with its size."""
+
+    def __init__(self, rows: Array, rank: int) -> None:
+        self._rows, self._rank = rows, rank
+        self._sizes: dict[int, TreeSize] = {}
+        self._recent: dict[int, IndependentLeaves] = {}
+        self._sample = rows[:: -(-len(rows) // _SAMPLE)]
+
+    @cached_property
+    def _splits_unevenly(self) -> bool:
+        """Whether some column is biased; or the rows are so few that chance provides."""
+        ones = bits.unpack(self._sample, self._rank).mean(axis=0)
+        return len(self._rows) <= _SAMPLE or bool(np.abs(ones - 0.5).max() > 0.05)
+
+    def _aim(self, n_products: int) -> _Aim:
+        size, columns = len(self._rows), self._rank + n_products + 1
+        if size <= columns:
+            return _Aim(columns, columns, True, TreeSize(n_products, 1, 0))
+        depth = bits.ceil_log2(-(-size // columns))  # each ancestor uses up a column
+        tested = n_products < _LEAST_UNTESTED_PRODUCTS or size * columns**2 <= _MOST_TESTED_WORK
+        # Columns that are rarely 1 are all 0 in many leaves, and count for nothing there.
+        typical = self._sample[:: max(len(self._sample) // columns, 1)][:columns]
+        own_rank = min(affine_rank(typical, self._rank, _NO_FACTORS), self._rank + 1 - depth)
+        spare = min(depth + 1, _SPARE_TESTED) if tested else _SPARE_UNTESTED + 1
+        capacity = max(own_rank + n_products - spare, 2)
+        max_leaf = max(columns - depth, 2) if tested else capacity
+        leaves = -(-size // max_leaf)
+        if not self._splits_unevenly:
+            capacity, max_leaf = min(capacity, max_leaf), _even_leaf(size, max_leaf)
+            leaves = -(-size // max_leaf)
+        return _Aim(
+            capacity, max_leaf, tested, TreeSize(n_products, leaves, bits.ceil_log2(leaves))
+        )
+
+    @cached_property
+    def _aims(self) -> dict[int, _Aim]:
+        size = len(self._rows)
+        most = min(8 * int(size**0.5), size)
+        counts = bits.round_numbers(most, _SIGNIFICANT_BITS)
+        if not self._splits_unevenly:  # then only counts that just fit even leaves are of use
+            counts = [0, *filter(None, (self._just_enough(d) for d in range(bits.ceil_log2(size))))]
+        return {
+            count: self._aim(count)
+            for count in counts
+            if count <= most and (self._rank > 1 or not count)
+        }
+
+    def _just_enough(self, depth: int) -> int:
+        """The product count at which the nodes of this depth become leaves."""
+        size = len(self._rows)
+        leaf = -(-size >> depth)
+        count = max(leaf + leaf // 128 + 2 + depth - self._rank + _SPARE_TESTED, 0)
+        columns = self._rank + count + 1
+        untested = count >= _LEAST_UNTESTED_PRODUCTS and size * columns**2 > _MOST_TESTED_WORK
+        return count + untested * (_SPARE_UNTESTED - _SPARE_TESTED)
+
+    def leaves(self, n_products: int) -> IndependentLeaves:
+        if n_products not in self._recent:
+            aim = self._aims[n_products]
+            found = self._grow(n_products, aim, aim.tested)
+            if not aim.tested and not self._sample_is_independent(found):
+                found = self._grow(n_products, aim, True)
+            self._recent = dict([*self._recent.items()][-1:]) | {n_products: found}
+            self._sizes[n_products] = found.size
+        return self._recent[n_products]
+
+    def _grow(self, n_products: int, aim: _Aim, tested: bool) -> IndependentLeaves:
+        factors = product_factors(self._rank, n_products)
+
+        def accepts(rows: Array) -> bool:
+            if tested:
+                return affine_rank(rows, self._rank, factors) == len(rows)
+            own_rank = affine_rank(rows[: 4 * self._rank], self._rank, _NO_FACTORS)
+            needed = len(rows) + _SPARE_UNTESTED - n_products
+            return own_rank >= needed or affine_rank(rows, self._rank, _NO_FACTORS) >= needed
+
+        rule = LeafRule(self._rank, aim.capacity, aim.max_leaf, accepts)
+        return IndependentLeaves(self._rank, factors, grow_leaf_tree(self._rows, rule))
+
+    def _sample_is_independent(self, found: IndependentLeaves) -> bool:
+        def is_independent(span: Span) -> bool:
+            return affine_rank(found.tree.rows_in(span), self._rank, found.factors) == span.size
+
+        spans = found.tree.spans(LEAF)
+        return all(in_parallel(is_independent, spans[:: -(-len(spans) // _SAMPLED_LEAVES)]))
+
+    def floor(self, price: Callable[[TreeSize], int], max_ancillas: float) -> int | None:
+        """A floor under the price of `best`; None if it is sure to find nothing."""
+        sizes = (self._sizes.get(count, aim.least) for count, aim in self._aims.items())
+        return min((price(size) for size in sizes if size.ancillas <= max_ancillas), default=None)
+
+    def best(self, price: Callable[[TreeSize], int], max_ancillas: float) -> TreeSize | None:
+        """The cheapest tree that fits. It grows whichever has the lowest floor."""
+        while True:
+            sizes = (self._sizes.get(count, aim.least) for count, aim in self._aims.items())
+            fitting = (size for size in sizes if size.ancillas <= max_ancillas)
+            best = min(fitting, key=lambda size: (price(size), size.ancillas), default=None)
+            if best is None or best.n_products in self._sizes:
+                return best
+            self.leaves(best.n_products)
+
+
+def _even_leaf(size: int, max_leaf: int) -> int:
+    """Even splits make leaves of about size / 2^d rows. This is the largest that fits."""
+    while size > max_leaf:
+        size = -(-size // 2)
+    return min(size + size // 64 + 2, max_leaf)

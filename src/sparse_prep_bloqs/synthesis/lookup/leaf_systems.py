@@ -1,0 +1,122 @@
+"""Linear algebra on one leaf: its rows, extended by the product columns, over GF(2).
+
+A leaf is held by columns, with a bit for each of its rows. Product k is the And of the parities
+factors[2k] and factors[2k + 1] of the columns before it.
+"""
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import (
+    column_bit,
+    inline,
+    kernel,
+    last_column,
+    leading_zeros,
+    signed,
+)
+
+
+@inline
+def _xor_into(target: Array, t: int, source: Array, s: int, first_word: int) -> None:
+    for w in range(first_word, target.shape[1]):
+        target[t, w] ^= source[s, w]
+
+
+@kernel
+def leaf_columns(rows: Array, rank: int, factors: Array) -> Array:
+    """A column of ones, the rows' own `rank` columns, and the products."""
+    size = len(rows)
+    columns = np.zeros((1 + rank + len(factors) // 2, (size + 63) >> 6), np.int64)
+    for i in range(size):
+        columns[0, i >> 6] |= column_bit(i)
+        for w in range(rows.shape[1]):
+            word = rows[i, w]
+            while word:
+                columns[1 + 64 * w + last_column(word), i >> 6] |= column_bit(i)
+                word &= word - 1
+    sides = np.zeros((2, columns.shape[1]), np.int64)
+    for k in range(len(factors) // 2):
+        sides[:] = 0
+        for side in range(2):
+            for w in range(factors.shape[1]):
+                word = factors[2 * k + side, w]
+                while word:
+                    _xor_into(sides, side, columns, 1 + 64 * w + last_column(word), 0)
+                    word &= word - 1
+        for w in range(columns.shape[1]):
+            columns[1 + rank + k, w] = sides[0, w] & sides[1, w]
+    return columns
+
+
+@kernel
+def eliminate(vectors: Array, size: int, owners: Array) -> int:
+    """Reduce each vector by the earlier ones, in its first `size` bits. Returns the rank.
+
+    owners[i] is the vector whose first one is bit i, or -1. Vectors found here are entered, until
+    all bits have an owner. Further words of a vector only go along.
+    """
+    words, rank = (size + 63) >> 6, 0
+    for v in range(len(vectors)):
+        w = 0
+        while w < words:
+            if vectors[v, w] == 0:
+                w += 1
+                continue
+            lead = 64 * w + leading_zeros(vectors[v, w])
+            if owners[lead] < 0:
+                owners[lead], rank = v, rank + 1
+                break
+            _xor_into(vectors, v, vectors, owners[lead], w)
+        if rank == size:
+            break
+    return rank
+
+
+def affine_rank(rows: Array, rank: int, factors: Array) -> int:
+    """How many of the rows are affinely independent, once the product columns are added."""
+    columns = leaf_columns(signed(rows), rank, signed(factors))
+    return eliminate(columns, len(rows), np.full(len(rows), -1))
+
+
+@kernel
+def _reduce_by(targets: Array, size: int, basis: Array, owners: Array) -> None:
+    for t in range(len(targets)):
+        for w in range((size + 63) >> 6):
+            while targets[t, w]:
+                _xor_into(targets, t, basis, owners[64 * w + leading_zeros(targets[t, w])], w)
+
+
+def solve_leaf(columns: Array, usable: Array, values: Array) -> tuple[Array, Array]:
+    """For each column of `values`, the sum of usable columns that equals it.
+
+    Args:
+        columns: From `leaf_columns`.
+        usable: The numbers of the columns that may be used, column 0 first.
+        values: A (rows, functions) table of zeros and ones.
+
+    Returns:
+        The numbers of as many columns as there are rows, and a (functions, rows) table that says
+        which of them each sum has.
+
+    Raises:
+        RuntimeError: If the rows are not independent.
+    """
+    size, words = len(values), columns.shape[1]
+    # Each vector carries a record of the columns that have been added into it.
+    records = np.zeros((len(usable), bits.n_words(len(usable))), np.uint64)
+    places = np.arange(len(usable))
+    records[places, places >> 6] = np.uint64(1) << (63 - (places & 63)).astype(np.uint64)
+    basis = np.hstack([columns[usable], records.view(np.int64)])
+    owners = np.full(size, -1)
+    if eliminate(basis, size, owners) < size:
+        raise RuntimeError(
+            "a leaf of the parity tree has dependent rows, which its spare columns should have "
+            "made all but impossible. Another max_qubits gives another tree"
+        )
+    targets = np.zeros((values.shape[1], basis.shape[1]), np.int64)
+    targets[:, :words] = bits.pack(values.T).view(np.int64)
+    _reduce_by(targets, size, basis, owners)
+    taken = np.sort(owners)
+    return usable[taken], bits.unpack(targets[:, words:].view(np.uint64), len(usable))[:, taken]

@@ -1,0 +1,137 @@
+"""The ways to load the sorted rows: a code, a precision for the phases, and a lookup."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.chunks import over_chunks
+from sparse_prep_bloqs._util.jit import signed
+from sparse_prep_bloqs.synthesis.codes.code_search import row_codes
+from sparse_prep_bloqs.synthesis.codes.row_code import RowCode
+from sparse_prep_bloqs.synthesis.dense.index_layout import index_bits
+from sparse_prep_bloqs.synthesis.tables.paired_counts import product_toffolis, used_words
+from sparse_prep_bloqs.synthesis.tables.table_data import Blocking, Table, TableShape
+from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds, paired_price, qroam_price
+from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
+from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
+
+from .leaf_search import LeafSearch
+from .term_phases import TermPhases
+
+_SAMPLE = 4096  # rows
+_CLEAR_MAJORITY = 0.55
+_SIGNIFICANT_BITS = 6  # of the block counts that are tried
+
+
+class RowLoad(NamedTuple):
+    """One row lookup. Its entries are a row's code, followed by its phase angle.
+
+    Attributes:
+        code_number: Its place in `SortedRows.codes`.
+        ands: Its Toffolis, apart from a paired lookup's products.
+        ancillas: Beside the index and the entry.
+    """
+
+    code_number: int
+    phases: TermPhases
+    blocking: Blocking
+    index_bits: int
+    width: int
+    ands: int
+    ancillas: int
+
+
+class SortedRows:
+    """The reduced rows of some kept terms, largest term first, and what is derived from them.
+
+    They are taken relative to the majority row, since fewer ones are fewer CNOTs.
+    """
+
+    def __init__(self, kept: KeptTerms) -> None:
+        self._kept, self._size = kept, kept.n_terms
+        affine, self.rows = reduce_rank(kept.ranking.rows(self._size), kept.n_qubits)
+        self.rank = affine.rank
+        sample = bits.unpack(self.rows[:: -(-self._size // _SAMPLE)], self.rank)
+        majority = bits.pack(sample.mean(axis=0, keepdims=True) > _CLEAR_MAJORITY)[0]
+        if majority.any():
+            self.rows ^= majority
+        self.affine = affine.shifted(majority)
+        self.leaf_search = LeafSearch(self.rows, self.rank)
+        self._phases: dict[int, TermPhases] = {}
+        self._used: dict[tuple[str, int], Array] = {}
+        self._products: dict[tuple[str, int, int], int] = {}
+
+    @cached_property
+    def codes(self) -> list[RowCode]:
+        return row_codes(self.rows, self.rank)
+
+    def phases(self, n_bits: int) -> TermPhases:
+        if n_bits not in self._phases:
+            self._phases[n_bits] = TermPhases.of(self._kept, n_bits)
+        return self._phases[n_bits]
+
+    def loads(
+        self, code_number: int, phases: TermPhases, kinds: LookupKinds, restricted: bool
+    ) -> Iterator[RowLoad]:
+        """Block counts to somewhat past the cheapest. The index is ours, so any will do."""
+        size, width = self._size, self.codes[code_number].width + phases.width
+        most_slots = min(int(1.5 * (size * (1 + width / 2)) ** 0.5), size - 1)
+        most_blocks = int(1.3 * (size / width) ** 0.5) + 1 if kinds.qroam else 1
+        for count in bits.round_numbers(
+            min(max(most_slots, 1), 1 << kinds.max_block_bits), _SIGNIFICANT_BITS
+        )[1:]:
+            address_bits = index_bits(size, count)
+            if count <= most_blocks:
+                price = qroam_price(address_bits, size, width, count, restricted)
+                yield RowLoad(code_number, phases, Blocking(count), address_bits, width, *price)
+            if count > 1:
+                price = paired_price(address_bits, size, count, restricted)
+                yield RowLoad(
+                    code_number, phases, Blocking(count, True), address_bits, width, *price
+                )
+
+    def toffoli_floor(self, load: RowLoad) -> int:
+        """The `toffolis` if they are known. Otherwise, that the rows of a group must differ."""
+        n_slots, paired = load.blocking
+        if not paired or ("code", load.code_number, n_slots) in self._products:
+            return self.toffolis(load)
+        return load.ands + self._size // (2 * n_slots) * bits.ceil_log2(n_slots)
+
+    def toffolis(self, load: RowLoad) -> int:
+        n_slots, paired = load.blocking
+        if not paired:
+            return load.ands
+        words = signed(self.codes[load.code_number].words)
+        count = load.ands + self._count_products("code", load.code_number, words, n_slots)
+        if load.phases.width:
+            values = load.phases.values[:, None]
+            count += self._count_products("phases", load.phases.n_bits, values, n_slots)
+        return count
+
+    def _count_products(self, part: str, which: int, entries: Array, n_slots: int) -> int:
+        if (part, which) not in self._used:
+            self._used[part, which] = used_words(entries)
+        if (part, which, n_slots) not in self._products:
+            count = product_toffolis(entries, n_slots, self._used[part, which])
+            self._products[part, which, n_slots] = count
+        return self._products[part, which, n_slots]
+
+    def table(self, load: RowLoad, restricted: bool) -> Table:
+        code, phases = self.codes[load.code_number], load.phases
+        shape = TableShape(load.index_bits, self._size, load.width, restricted=restricted)
+        entries = code.words
+        if phases.width:
+            entries = np.zeros((self._size, bits.n_words(load.width)), np.uint64)
+
+            def fill(part: slice) -> None:
+                bits.place(entries[part], 0, code.words[part])
+                bits.place(
+                    entries[part], code.width, bits.from_uints(phases.values[part], phases.width)
+                )
+
+            over_chunks("row table", self._size, fill)
+        return Table(shape.blocked(load.blocking), entries)

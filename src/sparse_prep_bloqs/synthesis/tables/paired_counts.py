@@ -1,0 +1,115 @@
+"""The gates of a paired lookup that depend on its data. docs/paired-lookup.md has the circuit.
+
+Entries come as an (entries, words) array. They are cut into groups of `n_slots`, the groups are
+taken in pairs, and the last pair is filled up with zeros.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.chunks import CHUNK_ROWS, over_chunks
+from sparse_prep_bloqs._util.jit import inline, kernel, popcount, signed
+
+_LOW_63 = 2**63 - 1
+
+
+@inline
+def _word(entries: Array, i: int, w: int) -> np.int64:
+    return np.int64(entries[i, w]) if i < len(entries) else np.int64(0)
+
+
+@kernel
+def product_toffolis(entries: Array, n_slots: int, used: Array) -> int:
+    """One Toffoli for each pair of groups and each bit that varies within one of the two.
+
+    Args:
+        used: The OR of all entries. Once all its bits have varied, a pair needs no further look.
+    """
+    count = 0
+    for start in range(0, len(entries), 2 * n_slots):
+        for w in range(entries.shape[1]):
+            left, right = _word(entries, start, w), _word(entries, start + n_slots, w)
+            varying = np.int64(0)
+            for i in range(start + 1, start + n_slots):
+                varying |= _word(entries, i, w) ^ left | _word(entries, i + n_slots, w) ^ right
+                if varying == used[w]:
+                    break
+            count += popcount(varying)
+    return count
+
+
+def used_words(entries: Array) -> Array:
+    """The `used` of `product_toffolis`."""
+    return np.array([np.bitwise_or.reduce(column) for column in entries.T]).astype(np.int64)
+
+
+@inline
+def _write_shared_ones(entries: Array, start: int, n_slots: int, shared: Array) -> None:
+    """The bits that are 1 in all entries of a group. Its flag sets those with plain CNOTs."""
+    for w in range(len(shared)):
+        shared[w] = -1
+        for i in range(start, start + n_slots):
+            shared[w] &= _word(entries, i, w)
+            if shared[w] == 0:
+                break
+
+
+@inline
+def _changes(entries: Array, i: int, shared: Array) -> int:
+    """How often an entry's own bits change along the row, from a 0 before it to a 0 after it."""
+    count, before = 0, np.int64(0)
+    for w in range(len(shared)):
+        word = _word(entries, i, w) ^ shared[w]
+        count += popcount(word ^ ((word >> 1) & _LOW_63 | before << 63))
+        before = word & 1
+    return count + int(before)
+
+
+@kernel
+def _count_cnots(entries: Array, n_slots: int, strays: Array) -> int:
+    """The CNOTs within all pairs. The products that they leave behind are XORed into `strays`."""
+    left, right = np.zeros(entries.shape[1], np.int64), np.zeros(entries.shape[1], np.int64)
+    count = 0
+    for start in range(0, len(entries), 2 * n_slots):
+        _write_shared_ones(entries, start, n_slots, left)
+        _write_shared_ones(entries, start + n_slots, n_slots, right)
+        for w in range(len(left)):
+            count += popcount(left[w]) + popcount(right[w])
+        for slot in range(n_slots):
+            i, j = start + slot, start + n_slots + slot
+            count += _changes(entries, i, left) + _changes(entries, j, right)
+            for w in range(len(left)):
+                strays[slot, w] ^= (_word(entries, i, w) ^ left[w]) & (
+                    _word(entries, j, w) ^ right[w]
+                )
+    return count
+
+
+class PairTotals(NamedTuple):
+    """What all pairs of a table add up to.
+
+    Attributes:
+        strays: For each slot, the packed row that the pairs' Toffolis XOR in unasked.
+    """
+
+    toffolis: int
+    cnots: int
+    strays: Array
+
+
+def pair_totals(rows: Array, n_slots: int) -> PairTotals:
+    """For entries that are packed rows."""
+
+    def count(part: slice) -> tuple[int, int, Array]:
+        entries, strays = signed(rows[part]), np.zeros((n_slots, rows.shape[1]), np.int64)
+        toffolis = product_toffolis(entries, n_slots, used_words(entries))
+        return toffolis, _count_cnots(entries, n_slots, strays), strays
+
+    whole_pairs = 2 * n_slots * -(-CHUNK_ROWS // (2 * n_slots))
+    parts = over_chunks("counting gates", len(rows), count, whole_pairs)
+    toffolis, cnots, strays = zip(*parts, strict=True)
+    return PairTotals(
+        int(sum(toffolis)), int(sum(cnots)), np.bitwise_xor.reduce(strays).view(np.uint64)
+    )

@@ -1,0 +1,129 @@
+"""What a lookup costs, in closed form, so that thousands of tables can be priced in a moment.
+
+A lookup is priced with no control. Its *ancillas* are the qubits beside its address and output.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.jit import kernel, leading_zeros, popcount, signed
+
+from .paired_counts import product_toffolis, used_words
+from .table_data import Blocking, Table, TableShape
+
+
+@kernel
+def iteration_price(address_bits: int, n_keys: int, restricted: bool) -> tuple[int, int]:
+    """The Ands and ancillas of a unary iteration over the addresses below `n_keys`."""
+    if n_keys == 0:
+        return 0, 0
+    if not restricted:
+        return max(n_keys - 2, 0), max(63 - leading_zeros(n_keys - 1), 0)
+    # Each zero bit of the last address is one more test, which keeps higher addresses out.
+    tests = n_keys - 1 + address_bits - popcount(n_keys - 1)
+    return max(tests - 1, 0), max(address_bits - 1, 0)
+
+
+@kernel
+def patch_price(key: int) -> int:
+    """The Ands, and the ancillas, of testing that an address has all the ones of `key`."""
+    return max(popcount(key) - 1, 0)
+
+
+@kernel
+def qroam_price(
+    address_bits: int, n_entries: int, width: int, n_blocks: int, restricted: bool
+) -> tuple[int, int]:
+    """The Toffolis and ancillas of clean QROAM. With one block it is QROM."""
+    group_bits = address_bits - (64 - leading_zeros(n_blocks - 1))
+    ands, flags = iteration_price(group_bits, -(-n_entries // n_blocks), restricted)
+    junk = width * (n_blocks - 1)
+    return ands + junk, flags + junk
+
+
+@kernel
+def paired_price(
+    address_bits: int, n_entries: int, n_slots: int, restricted: bool
+) -> tuple[int, int]:
+    """The Ands and ancillas of a paired lookup, apart from its `product_toffolis`."""
+    group_bits = address_bits - (64 - leading_zeros(n_slots - 1))
+    ands, flags = iteration_price(group_bits, 2 * -(-n_entries // (2 * n_slots)), restricted)
+    return n_slots - 2 + ands, n_slots + max(flags, 1)
+
+
+@kernel
+def unload_price(
+    address_bits: int, n_entries: int, n_slots: int, restricted: bool
+) -> tuple[int, int]:
+    """The Ands and ancillas of paying the signs that measuring a table's output leaves."""
+    group_bits = address_bits - (64 - leading_zeros(n_slots - 1))
+    ands, flags = iteration_price(group_bits, -(-n_entries // n_slots), restricted)
+    return (ands + n_slots - 2, flags + n_slots) if n_slots > 1 else (ands, flags)
+
+
+@kernel
+def _all_prices(
+    entries: Array, used: Array, address_bits: int, width: int, restricted: bool, max_bits: int
+) -> Array:
+    """prices[r, paired] = (Toffolis, ancillas) with 2^r blocks."""
+    n_entries = len(entries)
+    top = min(max_bits, 64 - leading_zeros(max(n_entries - 1, 0)))
+    prices = np.zeros((top + 1, 2, 2), np.int64)
+    for r in range(top + 1):
+        toffolis, ancillas = qroam_price(address_bits, n_entries, width, 1 << r, restricted)
+        prices[r, 0, 0], prices[r, 0, 1] = toffolis, ancillas
+        if 1 < 1 << r < n_entries:
+            ands, ancillas = paired_price(address_bits, n_entries, 1 << r, restricted)
+            prices[r, 1, 0] = ands + product_toffolis(entries, 1 << r, used)
+            prices[r, 1, 1] = ancillas
+    return prices
+
+
+class LookupKinds(NamedTuple):
+    """Which lookups may load a table, beside QROM.
+
+    Attributes:
+        max_block_bits: At most 2^max_block_bits blocks or slots.
+        qroam: It leaves junk, whose signs someone has to pay.
+    """
+
+    max_block_bits: int
+    qroam: bool = True
+    paired: bool = True
+
+
+def lookup_prices(table: Table, kinds: LookupKinds) -> list[tuple[int, int, Blocking]]:
+    """The Toffolis and ancillas of each way to load a table whose address is a plain number."""
+    shape = table.shape
+    entries = signed(
+        table.values if table.values.ndim == 2 else table.values.astype(np.int64)[:, None]
+    )
+    prices = _all_prices(
+        entries,
+        used_words(entries),
+        shape.address_bits,
+        shape.width,
+        shape.restricted,
+        kinds.max_block_bits,
+    ).tolist()
+    patches = [patch_price(key) for key in shape.patch_keys]
+    more, least = sum(patches), max(patches, default=0)
+    return [
+        (toffolis + more, max(ancillas, least), Blocking(1 << r, bool(paired)))
+        for r, both in enumerate(prices)
+        for paired, (toffolis, ancillas) in enumerate(both)
+        if (kinds.paired and 1 < 1 << r < shape.n_entries if paired else kinds.qroam or r == 0)
+    ]
+
+
+def unload_prices(shape: TableShape, max_block_bits: int) -> list[tuple[int, int, int]]:
+    """The Toffolis and ancillas of unloading a restricted table, by the number of slots."""
+    patches = [patch_price(key) for key in shape.patch_keys]
+    prices = []
+    for r in range(min(max_block_bits, bits.ceil_log2(max(shape.n_entries, 1))) + 1):
+        ands, ancillas = unload_price(shape.address_bits, shape.n_entries, 1 << r, True)
+        prices.append((ands + sum(patches), max([ancillas, *patches]), 1 << r))
+    return prices

@@ -1,0 +1,107 @@
+"""A state's terms by falling magnitude, with its global phase taken out."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.chunks import over_chunks
+from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
+from sparse_prep_bloqs.states.state import SparseState
+
+from .weight_sums import WeightSums, weight_between
+
+# Magnitudes that agree to this many bits count as equal, and keep the order of the state. So the
+# last bits, which a global phase disturbs, do not change the circuit.
+_COMPARED_BITS = 36
+
+
+def nearest_real_axis(amplitudes: Array) -> tuple[complex, float]:
+    """The phase factor that leaves the least weight in imaginary parts, and that weight."""
+    if amplitudes.dtype.kind == "f":
+        return 1, 0.0
+    axis = complex(np.exp(0.5j * np.angle(np.einsum("i,i", amplitudes, amplitudes))))
+
+    def imaginary_weight(part: slice) -> float:
+        return float(np.square((amplitudes[part] * axis.conjugate()).imag).sum())
+
+    return axis, sum(over_chunks("global phase", len(amplitudes), imaginary_weight))
+
+
+class Ranking:
+    """The terms of a state, largest first, turned so that the largest is real and positive.
+
+    Args:
+        axis: If given, only each amplitude's real part along this phase factor is kept.
+        imaginary_weight: The weight that this leaves out.
+
+    Attributes:
+        order: The position in the state of each term.
+        phase: The factor that was taken out.
+        turns: Each term's remaining phase, in turns. None if the terms are real.
+        negative: For real terms, which are negative.
+    """
+
+    def __init__(
+        self, state: SparseState, axis: complex | None, imaginary_weight: float = 0.0
+    ) -> None:
+        self.state, self.imaginary_weight, self.is_real = state, imaginary_weight, axis is not None
+        given, size = amplitudes_of(state), state.n_terms
+        self.phase = axis or 1
+        self.order = _falling_order(size, lambda part: np.abs(self.turned(given[part])))
+        largest = self.turned(given[self.order[:1]])[0]
+        self.phase *= complex(largest / abs(largest))
+        self.magnitudes = np.empty(size)
+        self.negative = np.zeros(size, bool)
+        self.turns = None if self.is_real else np.empty(size)
+        over_chunks("sorting amplitudes", size, self._fill)
+        self.sums = WeightSums.of(self.magnitudes)
+
+    def turned(self, amplitudes: Array) -> Array:
+        """Amplitudes of the state, without its global phase."""
+        if amplitudes.dtype.kind == "f":
+            return amplitudes if self.phase == 1 else -amplitudes
+        amplitudes = amplitudes * self.phase.conjugate()
+        return amplitudes.real if self.is_real else amplitudes
+
+    def _fill(self, part: slice) -> None:
+        amplitudes = self.turned(amplitudes_of(self.state).take(self.order[part]))
+        self.magnitudes[part] = np.abs(amplitudes)
+        if self.turns is None:
+            self.negative[part] = amplitudes < 0
+        else:
+            self.turns[part] = np.angle(amplitudes) / (2 * np.pi)
+
+    def lost_weight(self, n_kept: int) -> float:
+        """The weight of all but the first terms, and of the imaginary parts left out."""
+        return self.imaginary_weight + weight_between(self.sums, n_kept, len(self.order))
+
+    def rows(self, n_kept: int) -> Array:
+        """A new array of the first rows."""
+        given = rows_of(self.state)
+        rows = np.empty((n_kept, given.shape[1]), given.dtype)
+
+        def gather(part: slice) -> None:
+            rows[part] = given.take(self.order[part], axis=0)
+
+        over_chunks("sorting rows", n_kept, gather)
+        return rows
+
+
+def _falling_order(size: int, magnitudes_in: Callable[[slice], Array]) -> Array:
+    """Sorts one integer per term: its rounded magnitude, negated, above its position.
+
+    That is several times faster than an argsort.
+    """
+    low_bits = max(bits.ceil_log2(size), 52 - _COMPARED_BITS)
+    keys = np.empty(size, np.int64)
+
+    def fill(part: slice) -> None:
+        rounded = (magnitudes_in(part).view(np.int64) + (1 << (low_bits - 1))) >> low_bits
+        keys[part] = -rounded << low_bits | np.arange(part.start, part.stop)
+
+    over_chunks("ranking terms", size, fill)
+    keys.sort()
+    keys &= (1 << low_bits) - 1
+    return keys.astype(np.int32)

@@ -1,0 +1,77 @@
+"""Which terms to keep: the few choices that the planner weighs. See docs/error.md."""
+
+import bisect
+import math
+from functools import cached_property
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.states.access import amplitudes_of
+from sparse_prep_bloqs.states.state import SparseState
+
+from .kept_terms import KeptTerms
+from .ranking import Ranking, nearest_real_axis
+
+# Lost weights are taken from the fixed ladder 2^(-rung / 8), so that a looser error is offered the
+# same choices as a tighter one, and more. These are (rungs below the most that the error allows,
+# spacing): the ladder is used finely where the best choice usually lies.
+_RUNGS = ((range(0, 4), 1), (range(4, 12), 2), (range(12, 28), 8))
+
+_SIGNIFICANT_BITS = 6  # a round count spares the last levels of the lookup method a rotation
+_LEAST_SHARE_DROPPED = 1 / 128  # fewer are not worth a second synthesis
+_NEGLIGIBLE = 1e-4  # of the squared error
+
+
+class Trimmer:
+    """Offers every method the same sets of terms, and keeps what is known about each."""
+
+    def __init__(self, state: SparseState) -> None:
+        self._state = state
+        self._kept: dict[tuple[bool, int], KeptTerms] = {}
+
+    @cached_property
+    def _axis(self) -> tuple[complex, float]:
+        return nearest_real_axis(amplitudes_of(self._state))
+
+    @cached_property
+    def _real(self) -> Ranking:
+        return Ranking(self._state, *self._axis)
+
+    @cached_property
+    def _complex(self) -> Ranking:
+        return Ranking(self._state, None)
+
+    def whole(self, phase_bits: int) -> KeptTerms:
+        """All terms. Imaginary parts go only if they are far below what rounding changes."""
+        real = self._axis[1] <= _NEGLIGIBLE * 4.0**-phase_bits + 1e-30
+        return KeptTerms(self._real if real else self._complex, self._state.n_terms)
+
+    def within(self, error: float) -> list[KeptTerms]:
+        """Sets of terms that leave some of `error` for rounding."""
+        most_lost = error**2 * (1 - error**2 / 4)
+        rankings = [self._real] if self._axis[1] < most_lost else []
+        if self._axis[1] > _NEGLIGIBLE * most_lost:
+            rankings.append(self._complex)
+        known, self._kept = self._kept, {}
+        for ranking in rankings:
+            for count in _counts_to_try(ranking, most_lost):
+                key = ranking.is_real, count
+                self._kept[key] = known.get(key) or KeptTerms(ranking, count)
+        return [kept for kept in self._kept.values() if kept.rounding_budget(error) > 0]
+
+
+def _counts_to_try(ranking: Ranking, most_lost: float) -> list[int]:
+    size = len(ranking.order)
+    counts = bits.round_numbers(int(size * (1 - _LEAST_SHARE_DROPPED)), _SIGNIFICANT_BITS)[1:]
+    top = math.floor(-8 * math.log2(most_lost)) + 1
+    rungs = [
+        top + step for steps, spacing in _RUNGS for step in steps if (top + step) % spacing == 0
+    ]
+    # Beside the rungs: all terms that are more than noise, which costs next to no error.
+    weights = [2 ** (-rung / 8) for rung in rungs] + [
+        ranking.imaginary_weight + _NEGLIGIBLE * most_lost
+    ]
+    found = set()
+    for weight in weights:
+        at = bisect.bisect_left(counts, -weight, key=lambda n: -ranking.lost_weight(n))
+        found.add(counts[at] if at < len(counts) else size)
+    return sorted(found)

@@ -1,0 +1,46 @@
+"""Making the lookup method use a code or a lookup that it would not choose."""
+
+import contextlib
+
+import pytest
+from hypothesis import strategies as st
+
+from sparse_prep_bloqs.synthesis.codes.row_code import group_code, position_code, raw_code
+from sparse_prep_bloqs.synthesis.dense import levels
+from sparse_prep_bloqs.synthesis.lookup import row_loads, sorted_candidate
+from sparse_prep_bloqs.synthesis.tables.table_prices import lookup_prices
+
+
+def _scattered_groups(rows, rank):
+    """Two groups of columns that are not adjacent. Every third column stays raw."""
+    return group_code(rows, rank, [g for g in (range(0, rank, 3), range(2, rank, 3)) if g])
+
+
+CODES = {"raw": raw_code, "groups": _scattered_groups, "positions": position_code}
+any_block_count = st.integers(0, 20)
+
+
+@contextlib.contextmanager
+def forced(code="raw", paired=True, block_choice=0):
+    """The row lookup takes the `block_choice`-th count on offer, going round.
+
+    With `paired`, so do the angle tables and the dictionaries, wherever they are long enough.
+    """
+    all_loads = row_loads.SortedRows.loads
+
+    def one_load(*arguments):
+        loads = list(all_loads(*arguments))
+        loads = [load for load in loads if load.blocking.paired == paired] or loads
+        return [loads[block_choice % len(loads)]]
+
+    def one_price(table, kinds):
+        prices = lookup_prices(table, kinds)
+        prices = [price for price in prices if price[2].paired == paired] or prices
+        return [prices[block_choice % len(prices)]]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(row_loads, "row_codes", lambda rows, rank: [CODES[code](rows, rank)])
+        patch.setattr(row_loads.SortedRows, "loads", one_load)
+        patch.setattr(sorted_candidate, "lookup_prices", one_price)
+        patch.setattr(levels, "lookup_prices", one_price)
+        yield

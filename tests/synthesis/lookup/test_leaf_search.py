@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sparse_prep_bloqs import SparseState, example_state
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.states.access import rows_of
+from sparse_prep_bloqs.synthesis.lookup import leaf_search
+from sparse_prep_bloqs.synthesis.lookup.independent_leaves import IndependentLeaves, product_factors
+from sparse_prep_bloqs.synthesis.lookup.leaf_search import LeafSearch
+from sparse_prep_bloqs.synthesis.lookup.leaf_systems import affine_rank
+from sparse_prep_bloqs.synthesis.tree.affine_reduction import reduce_rank
+from sparse_prep_bloqs.synthesis.tree.leaf_tree import LeafRule, grow_leaf_tree
+from sparse_prep_bloqs.synthesis.tree.parity_tree import LEAF
+from tests.support import slow_twins
+from tests.support.states import small_states
+
+
+def search_of(state):
+    affine, reduced = reduce_rank(rows_of(state), state.n_qubits)
+    return LeafSearch(reduced, affine.rank)
+
+
+def toffolis(size):
+    return size.toffolis
+
+
+def assert_independent(leaves, spans):
+    factors = bits.to_ints(leaves.factors, leaves.n_columns)
+    for span in spans:
+        assert slow_twins.independent(
+            bits.to_ints(leaves.tree.rows_in(span), leaves.rank), leaves.rank, factors
+        )
+
+
+@settings(max_examples=200)
+@given(small_states(max_qubits=70, max_terms=150), st.integers(0, 150))
+def test_independence_equals_slow_twin(state, n_products):
+    n = state.n_qubits
+    factors = product_factors(n, n_products if n > 1 else 0)
+    twin = slow_twins.independent(
+        list(state.to_dict()), n, bits.to_ints(factors, n + len(factors) // 2)
+    )
+    assert (affine_rank(rows_of(state), n, factors) == state.n_terms) == twin
+
+
+@settings(max_examples=60)
+@given(small_states(max_qubits=14, max_terms=400), st.integers(3, 40))
+def test_the_floor_holds_and_the_leaves_are_independent(state, max_ancillas):
+    if state.n_terms > 1:
+        search = search_of(state)
+        floor, best = search.floor(toffolis, max_ancillas), search.best(toffolis, max_ancillas)
+        if best:
+            assert floor <= best.toffolis
+            assert best.ancillas <= max_ancillas
+            leaves = search.leaves(best.n_products)
+            assert sorted(leaves.tree.order) == list(range(state.n_terms))
+            assert_independent(leaves, leaves.tree.spans(LEAF))
+
+
+@pytest.mark.parametrize("n_products", [80, 112, 144])
+def test_uneven_splits_fill_the_leaves_of_a_molecule(n_products):
+    leaves = search_of(example_state()).leaves(n_products)
+    # Even splits would make 128, 128 and 64 or more, and fill the second less than two thirds.
+    assert 10_000 / leaves.size.n_leaves > 0.85 * (leaves.n_columns - leaves.size.levels)
+    assert_independent(leaves, leaves.tree.spans(LEAF)[::16])
+
+
+def test_large_trees_take_spare_columns_in_place_of_tests(monkeypatch):
+    monkeypatch.setattr(leaf_search, "_MOST_TESTED_WORK", 0)
+    leaves = search_of(example_state()).leaves(256)
+    spans = leaves.tree.spans(LEAF)
+    assert max(span.size for span in spans) <= leaves.n_columns - 48
+    assert_independent(leaves, spans[::8])
+
+
+def test_a_dependent_leaf_raises_and_is_never_wrong():
+    rows = rows_of(SparseState.from_arrays(["000", "011", "101", "110"], [1] * 4))
+    tree = grow_leaf_tree(rows, LeafRule(3, 4, 4, lambda _: True))
+    with pytest.raises(RuntimeError, match="dependent rows"):
+        IndependentLeaves(3, product_factors(3, 0), tree).solve(
+            tree.root, np.eye(4, dtype=np.uint8)
+        )
