@@ -6,6 +6,7 @@ from qualtran.bloqs.basic_gates import XGate
 from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry, MalvettiIsometry
 from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseStatePrep
 from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
+from sparse_prep_bloqs.bloqs.tables.table_lookup import TableLookup
 from sparse_prep_bloqs.bloqs.tables.unary_iteration import PartialUnaryIteration
 from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
 from sparse_prep_bloqs.states.state import SparseState
@@ -81,6 +82,11 @@ def prepare_oracle() -> SparsePrepareOracle:
     return SparsePrepareOracle.from_coefficients({1: 0.5, 4: 1.0, 6: 0.25}, 3, phase_bitsize=4)
 
 
+@bloq_example
+def table_lookup() -> TableLookup:
+    return TableLookup.from_data([i * i % 7 for i in range(30)])
+
+
 EXAMPLES = (
     unrestricted_iteration,
     restricted_iteration,
@@ -94,4 +100,5 @@ EXAMPLES = (
     lookup_prep,
     unitary_prep,
     prepare_oracle,
+    table_lookup,
 )

@@ -1,0 +1,140 @@
+"""`TableLookup`: the paired lookup as a bloq for any table of integers."""
+
+import math
+from collections.abc import Iterable, Mapping, Set
+from functools import cached_property
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numba.core.typing.templates import Signature
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.checks import check_int, check_size
+from sparse_prep_bloqs.bloqs.framework.registers import control, number, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, planned
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.synthesis.planning.stage_costs import best_within, cheapest
+from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
+from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds, lookup_prices
+
+from .qroam import xor_table
+
+
+@frozen(repr=False)
+class TableLookup(WiredBloq):
+    r"""XOR an entry of a classical table into a register.
+
+    $$|i\rangle |y\rangle \mapsto |i\rangle |y \oplus \mathrm{values}[i]\rangle$$
+
+    It does the job of Qualtran's `QROM` and `QROAMClean`, by the paired lookup or, where that is
+    cheaper, by plain unary iteration. With $\lambda$ slots, $N$ entries of $w$ bits take about
+    $\lambda + N/\lambda + wN/2\lambda$ Toffolis and $\lambda + \log_2(N/\lambda)$ clean ancillas.
+    It leaves no junk and no sign, and is its own adjoint. A selection past the last entry leaves
+    the target as it is. Make one with `from_data`.
+
+    Registers:
+        ctrl: Only on the result of `controlled()`.
+        selection: The index $i$.
+        target: Any value $y$.
+
+    References:
+        Low, Kliuchnikov and Schaeffer, arXiv:1812.00954, for QROAM.
+
+    >>> from sparse_prep_bloqs import TableLookup
+    >>> TableLookup.from_data([5, 0, 7, 2]).call_classically(selection=2, target=1)
+    (2, 6)
+    """
+
+    _table: Table = field(validator=planned(Table))
+    _has_control: bool = False
+
+    @classmethod
+    def from_data(
+        cls,
+        values: Iterable[int],
+        target_bitsize: int | None = None,
+        max_ancillas: int | None = None,
+    ) -> "TableLookup":
+        """The lookup with the fewest Toffolis that fits.
+
+        Args:
+            values: Integers of any size, none of them negative.
+            target_bitsize: The width of the target; by default, that of the largest value.
+            max_ancillas: The most qubits beside the two registers. A control takes up to two more.
+
+        Returns:
+            The bloq. Its selection has ceil(log2(len(values))) qubits, and at least one.
+
+        Raises:
+            ValueError: If a value does not fit the target, or nothing fits `max_ancillas`.
+
+        >>> from qualtran.resource_counting import QECGatesCost, get_cost_value
+        >>> from sparse_prep_bloqs import TableLookup
+        >>> squares = TableLookup.from_data([i * i for i in range(1000)], max_ancillas=100)
+        >>> get_cost_value(squares, QECGatesCost()).total_toffoli_only()
+        208
+        """
+        table = _table_of(values, target_bitsize)
+        ways = cheapest(lookup_prices(table, LookupKinds(table.shape.address_bits, qroam=False)))
+        budget = math.inf if max_ancillas is None else check_int("max_ancillas", max_ancillas, 0)
+        if (best := best_within(ways, budget)) is None:
+            raise ValueError(
+                f"max_ancillas={max_ancillas} is too small: {table.shape.n_entries:,} entries need "
+                f"at least {ways[-1].qubits}"
+            )
+        return cls(table.blocked(best.choice))
+
+    @cached_property
+    def signature(self) -> Signature:
+        shape = self._table.shape
+        return signature_of(
+            control(self._has_control),
+            number("selection", shape.address_bits),
+            number("target", shape.width),
+        )
+
+    def _wire(self, w: Wiring, selection: Wire, target: Wire, ctrl: Wire | None = None) -> None:
+        with w.qubits(selection) as address, w.qubits(target) as qubits:
+            xor_table(w, self._table, address, qubits, ctrl)
+
+    def adjoint(self) -> "TableLookup":
+        """The bloq itself.
+
+        >>> from sparse_prep_bloqs import TableLookup
+        >>> lookup = TableLookup.from_data([5, 0, 7, 2])
+        >>> lookup.adjoint() == lookup
+        True
+        """
+        return self
+
+    def _with_control(self) -> "TableLookup":
+        return evolve(self, has_control=True)
+
+    def __repr__(self) -> str:
+        shape = self._table.shape
+        name = "C[TableLookup]" if self._has_control else "TableLookup"
+        return f"{name}({shape.n_entries:,} entries of {shape.width:,} bits)"
+
+    _LABELS = {"selection": "in", "target": "Table"}
+
+
+def _table_of(values: Iterable[int], target_bitsize: int | None) -> Table:
+    if isinstance(values, Mapping | Set | str | bytes) or not isinstance(values, Iterable):
+        raise TypeError(f"values must be a sequence of integers, not a {type(values).__name__}")
+    entries = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if not entries:
+        raise ValueError("there are no values")
+    if set(map(type, entries)) != {int} or min(entries) < 0:
+        entries = [check_int(f"values[{i}]", value, 0) for i, value in enumerate(entries)]
+    largest = max(entries)
+    width = max(largest.bit_length(), 1)
+    if target_bitsize is not None:
+        width = check_int("target_bitsize", target_bitsize, 1)
+        if largest >> width:
+            raise ValueError(
+                f"values[{entries.index(largest)}] has {largest.bit_length()} bits, "
+                f"but target_bitsize is {width}"
+            )
+    check_size(width, len(entries))
+    shape = TableShape(max(bits.ceil_log2(len(entries)), 1), len(entries), width, restricted=True)
+    return Table(shape, bits.from_ints(entries, width))
