@@ -5,9 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sparse_prep_bloqs import (
-    SparseState,
-)
+from sparse_prep_bloqs import SparseState
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
 
@@ -41,4 +39,17 @@ def loading():
     report("peak memory", peak_gigabytes(), " GB", 1)
 
 
-CASES = [loading]
+def solver():
+    """N2 in cc-pVTZ, from PySCF's CISD object"""
+    from pyscf import gto
+
+    molecule = gto.M(atom="N 0 0 0; N 0 0 1.098", basis="cc-pvtz", verbose=0)
+    cisd = molecule.RHF().run().CISD().run()
+    for spin_order in ("blocked", "interleaved"):
+        seconds, state = timed(lambda: SparseState.from_solver(cisd, spin_order=spin_order))
+        assert (state.n_qubits, round(state.norm, 9)) == (120, 1)
+        report(f"to {state.n_terms:,} terms in {spin_order} spin order", seconds, " s", 2)
+    report("peak memory, with the calculation", peak_gigabytes(), " GB", 1)
+
+
+CASES = [loading, solver]

@@ -111,7 +111,7 @@ def _with_settings(options: LoadOptions, settings: dict[str, Json]) -> LoadOptio
             )
         options = options._replace(bit_order=order)
     if (signs := settings.get("signs", settings.get("signconvention"))) is not None:
-        signs = str(signs).lower()
+        signs = str(signs).strip().lower()
         if options.signs is None:
             check_choice("the file's signs", signs, SPIN_ORDERS)
         elif signs in SPIN_ORDERS and signs != options.signs:

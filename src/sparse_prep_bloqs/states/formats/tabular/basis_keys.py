@@ -97,7 +97,7 @@ def _check_leading_zeros(keys: list[str]) -> None:
 
 def _integers_from_floats(keys: list[str], hint: str, n_qubits: int | None) -> list[int]:
     """Bit strings and determinants that were saved as floats have lost their leading zeros."""
-    floats = [key for key in keys if not key.isdigit()]
+    floats = list(filter(is_mangled_key, keys))
     fault = next((key for key in floats if exact_integer(key) is None), None)
     if len(floats) < len(keys):  # among plain integers, 1.000 may be a thousand
         fault = fault or next((key for key in floats if re.search(r"[.,]000$", key)), None)

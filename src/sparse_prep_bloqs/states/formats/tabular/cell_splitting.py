@@ -73,13 +73,17 @@ def split_lines(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
 
 def data_score(cells: list[str]) -> int:
     """2 if the cells are a basis state and numbers, 1 if they hold those among others, else 0."""
-    filled = [cell for cell in cells if cell.lower() not in _MISSING]
+    filled = [cell for cell in cells if cell]
     keys = [is_key(cell) or is_mangled_key(cell) for cell in filled]
     numbers = list(map(is_number, filled))
     either = sum(key or number for key, number in zip(keys, numbers, strict=True))
     if not (any(keys) and any(numbers) and either >= 2):
         return 0
     return 2 if either == len(filled) else 1
+
+
+def without_missing(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell.lower() not in _MISSING]
 
 
 def is_note(cell: str) -> bool:

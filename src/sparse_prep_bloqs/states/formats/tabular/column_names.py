@@ -29,7 +29,8 @@ _WORDS = {
     "index": r"index|indices|idx|int|integers?|decimal",
     "bitstring": r"bits?|bitstrings?|binary",
     "basis": r"basis|states?|kets?|keys?|str(ing)?s?|conf(ig(uration)?)?s?|occ(upations?)?s?",
-    "aside": r"rank|row|no|number|id|unnamed|notes?|comments?|remarks?|labels?|energy|excitation",
+    "aside": r"rank|row|no|number|id|unnamed|notes?|comments?|remarks?|labels?|energy|excitation"
+    r"|irreps?|symmetry",
 }
 # Beginnings that suggest a role without settling it, as in other languages.
 _STEMS = {"imag": "imag", "real": "real", "amplitude": "amp|cof|coef", "basis": "conf|occ"}
@@ -77,7 +78,10 @@ def role_of(name: str) -> str | None:
     else:
         return hint
     words = [word for word in _words(name) if not re.fullmatch(_FILLERS, word)]
-    return hint if all(_role_of_word(word) in allowed for word in words) else None
+    roles = set(map(_role_of_word, words))
+    if roles <= allowed:
+        return hint
+    return "aside" if "aside" in roles and hint not in VALUE_ROLES else None  # as in state_energy
 
 
 @frozen(eq=False)

@@ -143,7 +143,10 @@ def _by_name(columns: list[Column], amplitude_is_known: bool) -> Column | None:
         if column.role in BASIS_ROLES
         or (column.hint in BASIS_ROLES and column.holds_keys() and _are_distinct(column.keys))
     ]
-    named = [c for c in named if c.role == "bitstring" or not c.counts_rows()] or named
+    if any(map(_spells_states, named)):
+        named = [column for column in named if not column.counts_rows()]
+    else:
+        named = [c for c in named if c.role in BASIS_ROLES or c.hint == "bitstring"] or named
     named = [c for c in named if is_key(c.cells[0]) or not c.holds_numbers()] or named
     if not named:
         return None
@@ -153,7 +156,8 @@ def _by_name(columns: list[Column], amplitude_is_known: bool) -> Column | None:
     if best[0].counts_rows() and role != "bitstring":
         unknown = [c for c in _unknown(columns) if c is not best[0] and (c.name or c.position)]
         has_amplitude = amplitude_is_known or any(c.role in ("amplitude", "real") for c in columns)
-        if any(column.holds_keys() for column in unknown) and (has_amplitude or len(unknown) > 1):
+        may_be_keys = Column.holds_keys if role == "index" else _spells_states
+        if any(map(may_be_keys, unknown)) and (has_amplitude or len(unknown) > 1):
             return _by_cells(unknown)
     return best[0]
 
@@ -191,17 +195,22 @@ def _by_cells(columns: list[Column]) -> Column:
     )
 
 
+def _may_hold_qubits(column: Column) -> bool:
+    """A column of digits counts only by its name: else it is refused later, or is an amplitude."""
+    if column.role in ("aside", "derived") or not _spells_states(column):
+        return False
+    text = "".join(column.keys)
+    if (text.islower() or text.isupper()) and re.search("[02]", text):
+        return True
+    is_constant = len(set(column.keys)) == 1 < len(column.keys)  # such as n_bits, if that is 10
+    return column.hint in (*BASIS_ROLES, *SPIN_ROLES) and bool(column.role or not is_constant)
+
+
 def _check_rivals(chosen: Column, columns: list[Column], role: str) -> None:
     """Another column of bit strings or determinants may hold further qubits."""
-    for other in columns:
-        if other is chosen or other.role in ("aside", "derived") or not _spells_states(other):
+    for other in filter(_may_hold_qubits, columns):
+        if other is chosen:
             continue
-        has_letters = re.search("[02]", text := "".join(other.keys)) and not text.isdigit()
-        is_constant = len(set(other.keys)) == 1 < len(other.keys)
-        if not has_letters and (
-            other.hint not in (*BASIS_ROLES, *SPIN_ROLES) or (is_constant and not other.role)
-        ):
-            continue  # a number, which is refused later unless it is an amplitude or a known aside
         if not _are_same_states(chosen.keys, other.keys):
             raise competing([chosen, other], role)
         if len(chosen.keys[0]) == len(other.keys[0]):

@@ -8,7 +8,7 @@ from sparse_prep_bloqs.states.formats.decoding.number_spelling import is_number
 from sparse_prep_bloqs.states.formats.decoding.text_lines import Line, is_comment
 
 from .basis_keys import bare_key, is_key
-from .cell_splitting import data_score, split_line
+from .cell_splitting import data_score, split_line, without_missing
 from .column_layout import columns_of, table_width
 from .column_names import BASIS_ROLES, SPIN_ROLES, VALUE_ROLES, hint_of, role_of
 from .find_basis import split_basis
@@ -39,6 +39,8 @@ def first_row_number(lines: list[Line], scores: list[int], delimiter: str) -> in
     for (number, line), score in zip(lines, scores, strict=True):
         if score == best or (score and below_header):
             return number
+        if score and data_score(without_missing(split_line(line, delimiter))) == 2:
+            return number
         names = _names(line, delimiter)
         is_plain_header = _is_header(names) and delimiter != " " and not is_comment(line)
         below_header = below_header or is_plain_header or _names_every_column(names)
@@ -58,9 +60,11 @@ def find_header(
         names = _names(line, delimiter)
         has_chosen = bool(chosen) and set(chosen) <= {name.lower() for name in names}
         if (has_chosen or _is_header(names)) and (header := _aligned(names, delimiter, sample)):
+            if has_chosen or any(hint_of(name) in VALUE_ROLES for name in names):
+                _check_no_row_between([x for x in above if x[0] > number], delimiter)
             return header
-        if not is_comment(line) and _may_be_a_row(line, names, first):
-            raise ValueError(f"line {number} is neither a title nor a whole row: {quote(line)}")
+        if not is_comment(line) and _may_be_a_row(line, names, first, delimiter):
+            raise _broken_row(number, line)
         if number == above[-1][0] and _is_unmatched_header(line, first):
             raise ValueError(
                 f"the header on line {number} does not match the rows' {len(first)} cells: "
@@ -71,6 +75,18 @@ def find_header(
         if only_words and fits and delimiter != " " and not is_comment(line):
             return names
     return None
+
+
+def _broken_row(number: int, line: str) -> ValueError:
+    return ValueError(f"line {number} is neither a title nor a whole row: {quote(line)}")
+
+
+def _check_no_row_between(lines: list[Line], delimiter: str) -> None:
+    """Below the header there may be rules or units, but no titles: a number there is a row's."""
+    for number, line in lines:
+        cells = [] if is_comment(line) else split_line(line, delimiter)
+        if any(is_number(cell) or (is_key(cell) and re.search(r"\d", cell)) for cell in cells):
+            raise _broken_row(number, line)
 
 
 def has_header(lines: list[Line], delimiter: str) -> bool:
@@ -90,7 +106,7 @@ def _is_header(names: list[str]) -> bool:
 
 def _names_every_column(names: list[str]) -> bool:
     """Whether each word names a role, as no title's do."""
-    roles = {role_of(name) for name in names if name}
+    roles = {hint_of(name) for name in names if name}
     has_basis = not roles.isdisjoint((*BASIS_ROLES, *SPIN_ROLES))
     return None not in roles and has_basis and not roles.isdisjoint(VALUE_ROLES)
 
@@ -112,8 +128,11 @@ def _aligned(names: list[str], delimiter: str, sample: list[list[str]]) -> list[
     return None
 
 
-def _may_be_a_row(line: str, cells: list[str], first: list[str]) -> bool:
+def _may_be_a_row(line: str, cells: list[str], first: list[str], delimiter: str) -> bool:
     if data_score(cells[: len(first)]) == 2:
+        return True
+    fits = len(cells) == len(first) and (delimiter != " " or cells[-1].startswith("#"))
+    if fits and is_number(cells[0]) and is_number(first[0]):
         return True
     keys = [bare_key(cell) for cell in first if is_key(cell) and len(bare_key(cell)) > 1]
     alphabet = set("01") if set("".join(keys)) <= set("01") else set("0123456789abudABUD")

@@ -192,6 +192,13 @@ def _pandas_records(data: Record) -> list[Record] | None:
 def _is_basis_column(name: str, column: Record) -> bool:
     """As opposed to a whole state that is named `excited_state`."""
     values = list(itertools.islice(column.values(), SAMPLE))
-    are_keys = all(isinstance(x, list) or _is_basis_state(str(x)) for x in values)
-    is_padded = any(re.fullmatch(r"0\d+", label) for label in itertools.islice(column, SAMPLE))
-    return hint_of(name) in _OF_BASIS and are_keys and not is_padded
+    if any(re.fullmatch(r"0\d+", label) for label in itertools.islice(column, SAMPLE)):
+        return False  # these labels are bit strings
+    if hint_of(name) in _OF_BASIS:
+        return all(isinstance(x, list) or _is_basis_state(str(x)) for x in values)
+    is_numbered = list(itertools.islice(column, SAMPLE)) == list(map(str, range(len(values))))
+    return (
+        is_numbered
+        and all(is_key(str(x)) for x in values)
+        and len(set(map(str, values))) == len(values) > 0
+    )
