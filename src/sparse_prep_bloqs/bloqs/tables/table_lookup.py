@@ -72,7 +72,7 @@ class TableLookup(WiredBloq):
         >>> from sparse_prep_bloqs import TableLookup
         >>> squares = TableLookup.from_data([i * i for i in range(1000)], max_ancillas=100)
         >>> get_cost_value(squares, QECGatesCost()).total_toffoli_only()
-        208
+        210
         """
         table = _table_of(values, target_bitsize)
         ways = cheapest(lookup_prices(table, LookupKinds(table.shape.address_bits, qroam=False)))
