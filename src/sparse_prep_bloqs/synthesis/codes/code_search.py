@@ -11,9 +11,10 @@ from .patterns import number_patterns, patterns_of_runs
 from .row_code import RowCode, column_mask, group_code, position_code, raw_code
 
 _SAMPLED_BITS = 2**23
-_SAMPLED_ROWS = 2**18
+_SAMPLED_ROWS = 2**17
+_FIRST_LOOK = 4096  # rows
 _LONGEST_RUN = 256
-_MERGE_ROWS = 2**22  # rows that the merging may look at, over all its tries
+_MERGE_ROWS = 2**21  # rows that the merging may look at, over all its tries
 _FEW_SLOTS = 128  # stands for a tight budget
 
 
@@ -27,7 +28,14 @@ def row_codes(rows: Array, rank: int) -> list[RowCode]:
     best_slots = (len(rows) * rank / 2) ** 0.5
     found = {search.groups(slots) for slots in {min(best_slots, _FEW_SLOTS), best_slots}}
     codes += [group_code(rows, rank, groups) for groups in sorted(found) if groups]
-    if 3 * _most_ones(sample) <= rank and 3 * _most_ones(rows) <= rank:
+    # A few rows show whether positions stand a chance; the rarest rows only add fields.
+    few = np.ascontiguousarray(sample[:: -(-len(sample) // _FIRST_LOOK)])
+    shortest = min(code.width for code in codes)
+    if (
+        2 * _most_ones(few) <= shortest
+        and position_code(few, rank).width <= shortest
+        and 2 * _most_ones(rows) <= rank
+    ):
         codes.append(position_code(rows, rank))
     return codes
 

@@ -56,28 +56,33 @@ def patterns_of_runs(rows: Array, n_columns: int, longest: int) -> Array:
     positional Burrows-Wheeler transform (Durbin, Bioinformatics 30, 1266), and takes one pass over
     the rows for each column.
     """
-    size = len(rows)
     counts = np.zeros((n_columns, longest), np.int64)
-    order, agreeing = np.arange(size), np.zeros(size, np.int64)
-    sorted_by_bit = np.zeros((2, 2, size), np.int64)
+    order, agreeing = np.arange(len(rows)), np.zeros(len(rows), np.int64)
+    spare = np.zeros((2, len(rows)), np.int64)
     for j in range(n_columns):
-        zeros = ones = 0
-        since_zero = since_one = -1  # the least agreement since the last row with that bit
-        for i in range(size):
-            bit = bit_at(rows[order[i], j >> 6], j)
-            since_zero, since_one = min(since_zero, agreeing[i]), min(since_one, agreeing[i])
-            at, agreement = (ones, since_one + 1) if bit else (zeros, since_zero + 1)
-            sorted_by_bit[bit, 0, at], sorted_by_bit[bit, 1, at] = order[i], agreement
-            since_zero, since_one = (since_zero, j + 1) if bit else (j + 1, since_one)
-            zeros, ones = zeros + 1 - bit, ones + bit
-        for i in range(size):
-            bit, at = (0, i) if i < zeros else (1, i - zeros)
-            order[i], agreeing[i] = sorted_by_bit[bit, 0, at], sorted_by_bit[bit, 1, at]
-            if agreeing[i] < longest:
-                counts[j, agreeing[i]] += 1
+        _sort_by_column(rows, j, order, agreeing, spare)
+        for agreement in agreeing:
+            if agreement < longest:
+                counts[j, agreement] += 1
         for k in range(1, longest):
             counts[j, k] += counts[j, k - 1]
     return counts
+
+
+@inline
+def _sort_by_column(rows: Array, j: int, order: Array, agreeing: Array, ones: Array) -> None:
+    """One stable step of that sort. It has no branch on the bits, which would be unpredictable."""
+    n_zeros = n_ones = 0
+    since_zero = since_one = -1  # the least agreement since the last row with that bit
+    for i in range(len(rows)):
+        row, bit = order[i], bit_at(rows[order[i], j >> 6], j)
+        since_zero, since_one = min(since_zero, agreeing[i]), min(since_one, agreeing[i])
+        order[n_zeros], agreeing[n_zeros] = row, since_zero + 1
+        ones[0, n_ones], ones[1, n_ones] = row, since_one + 1
+        since_zero, since_one = since_zero + (1 - bit) * (j + 2), since_one + bit * (j + 2)
+        n_zeros, n_ones = n_zeros + 1 - bit, n_ones + bit
+    for i in range(n_ones):
+        order[n_zeros + i], agreeing[n_zeros + i] = ones[0, i], ones[1, i]
 
 
 @kernel

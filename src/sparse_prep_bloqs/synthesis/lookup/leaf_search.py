@@ -1,5 +1,6 @@
 """Choosing the number of product columns, and growing few trees to do so."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -25,7 +26,10 @@ _MOST_TESTED_WORK = 10**10  # rows times the square of a leaf's size
 _SAMPLED_LEAVES = 2
 
 _SAMPLE = 4096  # rows
-_SIGNIFICANT_BITS = 5
+_SIGNIFICANT_BITS = 6
+_CLEARLY_CHEAPER = 0.98
+_STEP = 1.25
+_FEW_ROWS = 64  # their trees are left to chance, and quick to grow
 _NO_FACTORS = np.zeros((0, 1), np.uint64)
 
 
@@ -41,11 +45,21 @@ class _Aim(NamedTuple):
 class LeafSearch:
     """Trees for one set of rows. A `price` gives a tree's Toffolis, and rises with its size."""
 
-    def __init__(self, rows: Array, rank: int) -> None:
-        self._rows, self._rank = rows, rank
+    def __init__(self, rows: Array, rank: int, leaf_price: float = 1) -> None:
+        """`leaf_price` is roughly what a leaf costs, if a product column costs 1."""
+        self._rows, self._rank, self._leaf_price = rows, rank, leaf_price
         self._sizes: dict[int, TreeSize] = {}
         self._recent: dict[int, IndependentLeaves] = {}
         self._sample = rows[:: -(-len(rows) // _SAMPLE)]
+        self._own_ranks: dict[int, int] = {}
+
+    def _own_rank(self, leaf_size: int) -> int:
+        """The rank of a typical leaf without products. A rare column is all 0 in many leaves."""
+        size = min(1 << leaf_size.bit_length() >> 1, len(self._sample))
+        if size not in self._own_ranks:
+            typical = self._sample[:: len(self._sample) // size][: size * 3 // 2]
+            self._own_ranks[size] = affine_rank(typical, self._rank, _NO_FACTORS)
+        return self._own_ranks[size]
 
     @cached_property
     def _splits_unevenly(self) -> bool:
@@ -59,12 +73,11 @@ class LeafSearch:
             return _Aim(columns, columns, True, TreeSize(n_products, 1, 0))
         depth = bits.ceil_log2(-(-size // columns))  # each ancestor uses up a column
         tested = n_products < _LEAST_UNTESTED_PRODUCTS or size * columns**2 <= _MOST_TESTED_WORK
-        # Columns that are rarely 1 are all 0 in many leaves, and count for nothing there.
-        typical = self._sample[:: max(len(self._sample) // columns, 1)][:columns]
-        own_rank = min(affine_rank(typical, self._rank, _NO_FACTORS), self._rank + 1 - depth)
+        own_rank = min(self._own_rank(columns), self._rank + 1 - depth)
         spare = min(depth + 1, _SPARE_TESTED) if tested else _SPARE_UNTESTED + 1
         capacity = max(own_rank + n_products - spare, 2)
-        max_leaf = max(columns - depth, 2) if tested else capacity
+        hopeful = columns - depth if size <= _SAMPLE else own_rank + n_products
+        max_leaf = max(hopeful, 2) if tested else capacity
         leaves = -(-size // max_leaf)
         if not self._splits_unevenly:
             capacity, max_leaf = min(capacity, max_leaf), _even_leaf(size, max_leaf)
@@ -75,16 +88,22 @@ class LeafSearch:
 
     @cached_property
     def _aims(self) -> dict[int, _Aim]:
+        """The product counts to try. They lie close together only where the price falls steeply."""
         size = len(self._rows)
-        most = min(8 * int(size**0.5), size)
+        most = min(2 * int((self._leaf_price * size) ** 0.5), size) if self._rank > 1 else 0
         counts = bits.round_numbers(most, _SIGNIFICANT_BITS)
         if not self._splits_unevenly:  # then only counts that just fit even leaves are of use
-            counts = [0, *filter(None, (self._just_enough(d) for d in range(bits.ceil_log2(size))))]
-        return {
-            count: self._aim(count)
-            for count in counts
-            if count <= most and (self._rank > 1 or not count)
-        }
+            counts = sorted({0, *map(self._just_enough, range(bits.ceil_log2(size)))})
+        aims, last_count, last_price = {}, 0, math.inf
+        for count in (count for count in counts if count <= most):
+            aim = self._aim(count)
+            price = count + self._leaf_price * -(-size // min(aim.capacity, aim.max_leaf))
+            # With few products, leaves often fail their test, and the price is too hopeful.
+            clearly_cheaper = count > self._rank and price <= last_price * _CLEARLY_CHEAPER
+            far = count >= max(_STEP * last_count, last_count + self._rank / 8)
+            if clearly_cheaper or far or not aims or size <= _FEW_ROWS:
+                aims[count], last_count, last_price = aim, count, price
+        return aims
 
     def _just_enough(self, depth: int) -> int:
         """The product count at which the nodes of this depth become leaves."""

@@ -48,7 +48,7 @@ class LookupCandidate(SortedCandidate):
                     **self._common_fields(phase, qubits, phase_bits, stages),
                     dense=design.dense.blocked(levels.choices),
                     rows=self._loaded_rows(load, dictionaries.choices),
-                    leaves=self.rows.leaf_search.leaves(tree.n_products),
+                    leaves=self._leaves.leaves(tree.n_products),
                 )
 
             return Offer(sum(n for _, n in stages), qubits, phase.error, self.method, build)

@@ -60,7 +60,7 @@ class SortedRows:
         if majority.any():
             self.rows ^= majority
         self.affine = affine.shifted(majority)
-        self.leaf_search = LeafSearch(self.rows, self.rank)
+        self._leaf_searches: dict[float, LeafSearch] = {}
         self._phases: dict[int, TermPhases] = {}
         self._used: dict[tuple[str, int], Array] = {}
         self._products: dict[tuple[str, int, int], int] = {}
@@ -68,6 +68,11 @@ class SortedRows:
     @cached_property
     def codes(self) -> list[RowCode]:
         return row_codes(self.rows, self.rank)
+
+    def leaf_search(self, leaf_price: float) -> LeafSearch:
+        if leaf_price not in self._leaf_searches:
+            self._leaf_searches[leaf_price] = LeafSearch(self.rows, self.rank, leaf_price)
+        return self._leaf_searches[leaf_price]
 
     def phases(self, n_bits: int) -> TermPhases:
         if n_bits not in self._phases:

@@ -34,6 +34,7 @@ from sparse_prep_bloqs.synthesis.trimming.global_phase import PaidPhase
 from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
 
 from .independent_leaves import TreeSize
+from .leaf_search import LeafSearch
 from .lookup_plan import LoadedRows
 from .row_loads import RowLoad, SortedRows
 from .term_phases import TermPhases, least_phase_bits, phase_errors
@@ -117,9 +118,15 @@ class SortedCandidate(abc.ABC):
     def _global_phase(self, load: RowLoad, dense: DensePlan, error: float) -> PaidPhase | None:
         return PaidPhase(None, self.kept.ranking.phase, error)
 
-    @property
+    @cached_property
     def rows(self) -> SortedRows:
         return self.kept.derived(SortedRows)
+
+    @cached_property
+    def _leaves(self) -> LeafSearch:
+        price = partial(self._tree_price, bits.ceil_log2(self.kept.n_terms))
+        base, leaf, product = (price(TreeSize(*size, 2)) for size in ((0, 3), (0, 4), (1, 3)))
+        return self.rows.leaf_search((leaf - base) / (product - base))
 
     @cached_property
     def dictionary_stages(self) -> list[list[StageCosts[Blocking]]]:
@@ -157,7 +164,7 @@ class SortedCandidate(abc.ABC):
         request, rows, repeats = self.request, self.rows, 1 + self.coherent
         free = max_qubits - request.gradient_bits(request.phase_bits or MIN_PHASE_BITS)
         least_price = partial(self._tree_price, bits.ceil_log2(self.kept.n_terms))
-        if (tree := rows.leaf_search.floor(least_price, free - rows.rank)) is None:
+        if (tree := self._leaves.floor(least_price, free - rows.rank)) is None:
             return
         for loads in self._loads:
             dictionaries = choose(self.dictionary_stages[loads[0].code_number], free - rows.rank)
@@ -180,10 +187,7 @@ class SortedCandidate(abc.ABC):
         for design in self._designs_for(load):
             phase_bits = max(design.dense.phase_bits, load.phases.adder_bits)
             priced = self._price(load, design, phase_bits, max_qubits)
-            if (
-                priced
-                and (tree := self.rows.leaf_search.floor(price, priced.tree_room)) is not None
-            ):
+            if priced and (tree := self._leaves.floor(price, priced.tree_room)) is not None:
                 yield Lead(
                     priced.toffolis + tree,
                     partial(self._with_tree, load, design, priced, max_qubits),
@@ -193,7 +197,7 @@ class SortedCandidate(abc.ABC):
         self, load: RowLoad, design: Design, priced: Priced, max_qubits: float
     ) -> Iterator[Lead]:
         price = partial(self._tree_price, load.index_bits)
-        if size := self.rows.leaf_search.best(price, priced.tree_room):
+        if size := self._leaves.best(price, priced.tree_room):
             yield Lead(
                 priced.toffolis + price(size), partial(self._offer, load, design, max_qubits)
             )
@@ -207,7 +211,7 @@ class SortedCandidate(abc.ABC):
         phase_bits = max(design.dense.phase_bits, load.phases.adder_bits, checked.phase.adder_bits)
         if priced := self._price(load, checked.design, phase_bits, max_qubits):
             price = partial(self._tree_price, load.index_bits)
-            size = self.rows.leaf_search.best(price, priced.tree_room)
+            size = self._leaves.best(price, priced.tree_room)
             if size and (offer := priced.finish(size, checked.phase)).qubits <= max_qubits:
                 yield offer
 

@@ -13,11 +13,24 @@ from sparse_prep_bloqs._util.chunks import CHUNK_ROWS, over_chunks
 from sparse_prep_bloqs._util.jit import inline, kernel, popcount, signed
 
 _LOW_63 = 2**63 - 1
+_LOOK = 16  # entries that are compared between two checks for the end
 
 
 @inline
 def _word(entries: Array, i: int, w: int) -> np.int64:
     return np.int64(entries[i, w]) if i < len(entries) else np.int64(0)
+
+
+@inline
+def _varying(entries: Array, start: int, n_slots: int, w: int, used: int) -> np.int64:
+    """The bits of word w that are not the same in all entries of the group at `start`."""
+    stop, first = min(start + n_slots, len(entries)), _word(entries, start, w)
+    varying = first if stop < start + n_slots else np.int64(0)
+    while start < stop and varying != used:
+        for i in range(start, min(start + _LOOK, stop)):
+            varying |= np.int64(entries[i, w]) ^ first
+        start += _LOOK
+    return varying
 
 
 @kernel
@@ -30,12 +43,9 @@ def product_toffolis(entries: Array, n_slots: int, used: Array) -> int:
     count = 0
     for start in range(0, len(entries), 2 * n_slots):
         for w in range(entries.shape[1]):
-            left, right = _word(entries, start, w), _word(entries, start + n_slots, w)
-            varying = np.int64(0)
-            for i in range(start + 1, start + n_slots):
-                varying |= _word(entries, i, w) ^ left | _word(entries, i + n_slots, w) ^ right
-                if varying == used[w]:
-                    break
+            varying = _varying(entries, start, n_slots, w, used[w])
+            if varying != used[w]:
+                varying |= _varying(entries, start + n_slots, n_slots, w, used[w])
             count += popcount(varying)
     return count
 
