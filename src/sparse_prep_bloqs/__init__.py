@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix as SignFix
     from sparse_prep_bloqs.bloqs.oracle import SparsePrepareOracle as SparsePrepareOracle
     from sparse_prep_bloqs.bloqs.state_prep import SparseStatePrep as SparseStatePrep
+    from sparse_prep_bloqs.bloqs.state_reflection import (
+        SparseStateReflection as SparseStateReflection,
+    )
     from sparse_prep_bloqs.bloqs.tables.table_lookup import TableLookup as TableLookup
     from sparse_prep_bloqs.bloqs.tables.unary_iteration import (
         PartialUnaryIteration as PartialUnaryIteration,
@@ -41,6 +44,7 @@ _MODULES = {
     "SparseState": "states.state",
     "SparseStatePrep": "bloqs.state_prep",
     "SparseStatePrepUnitary": "bloqs.unitary",
+    "SparseStateReflection": "bloqs.state_reflection",
     "TableLookup": "bloqs.tables.table_lookup",
     "TreeIsometry": "bloqs.tree.tree_isometry",
     "example_state": "states.shipped",

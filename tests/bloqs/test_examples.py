@@ -105,7 +105,7 @@ def test_what_conventions_md_lists_as_failing(example):
     bloq = example.make()
     kind = type(bloq).__name__
     shows_classical_wires = kind in ("SparseStatePrep", "DenseStatePrep", "SignFix")
-    measures = "Prep" in kind
+    measures = "Prep" in kind or kind == "SparseStateReflection"
     flat = bloq.decompose_bloq().flatten()
     line = cirq.LineQubit.range(bloq.signature.n_qubits())
     zeros = {r.name: np.zeros(r.shape, int) if r.shape else 0 for r in bloq.signature.lefts()}

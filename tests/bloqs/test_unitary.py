@@ -100,10 +100,9 @@ def test_it_has_the_constructors_of_qualtrans_bloq():
         SparseStatePrepUnitary.from_coefficient_map(N=6, coeff_map={6: 1}, phase_bitsize=4)
 
 
-@pytest.mark.parametrize("method", ["restricted", "lookup"])
-def test_methods_that_are_not_unitary(method):
+def test_a_method_that_is_not_unitary():
     with pytest.raises(ValueError, match="use SparseStatePrep"):
-        SparseStatePrepUnitary.from_state(SparseState.random(4, 3), method=method)
+        SparseStatePrepUnitary.from_state(SparseState.random(4, 3), method="restricted")
 
 
 def test_a_wider_gradient_costs_only_its_qubits():

@@ -7,7 +7,7 @@ from sparse_prep_bloqs import SparseState
 
 PAPER_METHODS = ("unrestricted", "restricted", "malvetti")
 METHODS = (*PAPER_METHODS, "tree", "lookup")
-UNITARY_METHODS = ("tree", "unrestricted", "malvetti")
+UNITARY_METHODS = ("lookup", "tree", "unrestricted", "malvetti")
 
 
 def from_rows(n_qubits, rows, real=True, seed=0):

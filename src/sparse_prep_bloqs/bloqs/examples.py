@@ -13,6 +13,7 @@ from sparse_prep_bloqs.states.state import SparseState
 
 from .oracle import SparsePrepareOracle
 from .state_prep import SparseStatePrep
+from .state_reflection import SparseStateReflection
 from .unitary import SparseStatePrepUnitary
 
 
@@ -87,6 +88,16 @@ def table_lookup() -> TableLookup:
     return TableLookup.from_data([i * i % 7 for i in range(30)])
 
 
+@bloq_example
+def lookup_unitary() -> SparseStatePrepUnitary:
+    return SparseStatePrepUnitary.from_state(paper_state(), phase_bitsize=4, method="lookup")
+
+
+@bloq_example
+def lookup_reflection() -> SparseStateReflection:
+    return SparseStateReflection.from_state(paper_state(), phase_bitsize=4, method="lookup")
+
+
 EXAMPLES = (
     unrestricted_iteration,
     restricted_iteration,
@@ -101,4 +112,6 @@ EXAMPLES = (
     unitary_prep,
     prepare_oracle,
     table_lookup,
+    lookup_unitary,
+    lookup_reflection,
 )

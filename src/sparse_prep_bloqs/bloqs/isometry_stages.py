@@ -14,15 +14,18 @@ from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
 from sparse_prep_bloqs.bloqs.framework.registers import number, record, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import Label, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.reflection.zero_flip import ZeroFlip
 from sparse_prep_bloqs.bloqs.tree.expansion import Expand
 from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry
 from sparse_prep_bloqs.synthesis.batched.batch_plan import BatchedPlan
 from sparse_prep_bloqs.synthesis.batched.clearing import Clearing
 from sparse_prep_bloqs.synthesis.batched.step_signs import StepSigns
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
-from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ISOMETRY
+from sparse_prep_bloqs.synthesis.planning.finished_plan import DENSE, ISOMETRY, SIGN_FLIP
 from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan, PlannedIsometry
 from sparse_prep_bloqs.synthesis.tree.tree_plan import TreePlan
+
+from .staged_unitary import Stages
 
 
 def isometry_bloq(
@@ -88,9 +91,7 @@ def prepare_by_isometry(w: Wiring, plan: IsometryPlan, phase_gradient: Wire) -> 
     return w.add(AddressToRow(plan), address=address, outcomes=outcomes)["target_state"]
 
 
-def unitary_by_isometry(
-    plan: IsometryPlan, inverse: bool, has_control: bool
-) -> list[tuple[str, WiredBloq]]:
+def unitary_by_isometry(plan: IsometryPlan, inverse: bool, has_control: bool) -> Stages:
     """The stages of `SparseStatePrepUnitary` in order, each under its name in `breakdown`."""
     dense = DenseUnitary(
         plan.dense,
@@ -100,7 +101,7 @@ def unitary_by_isometry(
         has_control,
         inverse,
     )
-    stages: list[tuple[str, WiredBloq]] = [
+    stages: Stages = [
         (DENSE, dense),
         (ISOMETRY, isometry_bloq(plan.isometry, None, True, inverse, has_control)),
     ]
@@ -111,3 +112,10 @@ def unitary_by_isometry(
         phase = ConstantPhase(plan.phase_level, plan.gradient_bits, has_control, inverse)
         stages.append((DENSE, phase))
     return stages[::-1] if inverse else stages
+
+
+def reflection_by_isometry(plan: IsometryPlan, has_control: bool) -> Stages:
+    """U (1 - 2|0><0|) U†. A control is needed on the flip alone."""
+    flip = ZeroFlip(plan.n_qubits, 0, plan.flip_chunk, has_control)
+    undo, redo = (unitary_by_isometry(plan, inverse, False) for inverse in (True, False))
+    return [*undo, (SIGN_FLIP, flip), *redo]

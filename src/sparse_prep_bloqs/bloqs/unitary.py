@@ -10,28 +10,29 @@ from qualtran.symbolics import HasLength, is_symbolic
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs._util.checks import check_int, quote
 from sparse_prep_bloqs._util.symbolic import CeilLog2, Size, checked_size, int_if_whole
-from sparse_prep_bloqs.bloqs.dense.grover_rudolph import DenseUnitary
-from sparse_prep_bloqs.bloqs.dense.sign_fix import SignFix
 from sparse_prep_bloqs.bloqs.framework.registers import control, signature_of
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import dagger
 from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.reflection.reflection_stages import unitary_by_reflection
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.states.terms import SparseVector, vector_entries
-from sparse_prep_bloqs.synthesis.planning.finished_plan import SIGN_FIX, Plan
+from sparse_prep_bloqs.synthesis.planning.finished_plan import Plan
 from sparse_prep_bloqs.synthesis.planning.isometry_plan import IsometryPlan
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.planning.shape_plan import ShapePlan
+from sparse_prep_bloqs.synthesis.reflection.reflection_plan import MirrorPlan
 from sparse_prep_bloqs.synthesis.tree.tree_method import TreeMethod
 
 from .isometry_stages import unitary_by_isometry
-from .planned_bloq import Preparation, toffolis_of
+from .planned_bloq import Preparation
+from .staged_unitary import Stages, add_stages, toffolis_by_stage
 from .without_data import ShapeCost
 
-# For each type of plan: (plan, inverse, has_control) -> the stages in order, each under its name in
-# `breakdown`. A stage acts on some of the unitary's registers, whole and under the same names.
-_STAGES: dict[type[Plan], Callable[..., list[tuple[str, WiredBloq]]]] = {
+# For each type of plan: (plan, inverse, has_control) -> the stages.
+_STAGES: dict[type[Plan], Callable[..., Stages]] = {
     IsometryPlan: unitary_by_isometry,
+    MirrorPlan: unitary_by_reflection,
 }
 
 
@@ -118,7 +119,8 @@ class SparseStatePrepUnitary(Preparation):
             state: What U makes from |0>.
             error: The 2-norm distance allowed. With neither this nor `phase_bitsize`, 1e-3.
             phase_bitsize: The bits per angle; rounding to them is then the only error.
-            method: "tree", "unrestricted", "malvetti", or "auto" for the fewest Toffolis that fit.
+            method: "lookup", "tree", "unrestricted", "malvetti", or "auto" for the fewest Toffolis
+                that fit.
             max_qubits: The most qubits of U and of its adjoint, phase gradient included. A control
                 takes up to two more.
             max_log_block_size: As in `SparseStatePrep.from_state`.
@@ -316,14 +318,12 @@ class SparseStatePrepUnitary(Preparation):
     def _has_circuit(self) -> bool:
         return not self.is_symbolic()
 
-    def _stages(self) -> list[tuple[str, WiredBloq]]:
+    def _stages(self) -> Stages:
         return _STAGES[type(self._data)](self._data, self._inverse, self._has_control)
 
     def _wire(self, w: Wiring, target_state: Wire, **others: Wire) -> dict[str, Wire]:
         idle, used = w.cut(target_state, self.target_bitsize - self._plan.n_qubits)
-        wires = {"target_state": used, **others}
-        for _, stage in self._stages():
-            w.add(stage, **{register.name: wires[register.name] for register in stage.signature})
+        add_stages(w, self._stages(), {"target_state": used, **others})
         return {"target_state": w.glue(idle, used, QUInt(self.target_bitsize))}
 
     def _stand_in(self) -> Bloq | None:
@@ -359,15 +359,7 @@ class SparseStatePrepUnitary(Preparation):
             stages = dict(self._shape.stages)
             more = self._shape.toffolis(self._has_control, self._inverse) - sum(stages.values())
             return stages | ({"control and adjoint": more} if more != 0 else {})
-        stages = {name: 0 for name, _ in self._plan.stages}
-        for name, stage in self._stages():
-            stages[name] += toffolis_of(stage)
-            if isinstance(stage, DenseUnitary):  # its sign fixes lie between its levels
-                for bloq, count in stage.bloq_counts().items():
-                    if isinstance(bloq, SignFix):
-                        stages[name] -= count * toffolis_of(bloq)
-                        stages[SIGN_FIX] += count * toffolis_of(bloq)
-        return stages
+        return toffolis_by_stage(dict(self._plan.stages), self._stages())
 
     def adjoint(self) -> "SparseStatePrepUnitary":
         """The exact inverse, with a circuit of its own.

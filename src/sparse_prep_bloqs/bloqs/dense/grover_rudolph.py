@@ -17,7 +17,7 @@ from sparse_prep_bloqs.bloqs.framework.registers import (
 )
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import Label, WiredBloq, dagger, planned
 from sparse_prep_bloqs.bloqs.framework.wiring import Ports, Wire, Wiring
-from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
+from sparse_prep_bloqs.synthesis.dense.address_fix import level_fix
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.dense.standalone import plan_dense
@@ -187,7 +187,7 @@ class DenseUnitary(WiredBloq):
                 phase_gradient=phase_gradient,
             ).get("outcomes")
             if outcomes and self.inverse:
-                block_bits = fix_options(1 << depth, self.fix_block_bits, 0)[0].choice
+                block_bits = level_fix(depth, self.fix_block_bits).choice
                 with w.joined(qubits[:depth], QUInt(depth)) as prefix:
                     signs = OwedSigns((level,), depth, range(1 << depth))
                     fix_signs(w, signs, block_bits, prefix, outcomes, ctrl)

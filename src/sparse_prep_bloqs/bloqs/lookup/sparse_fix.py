@@ -16,7 +16,7 @@ from sparse_prep_bloqs.bloqs.framework.measurements import (
 from sparse_prep_bloqs.bloqs.framework.registers import number, signature_of
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import GateTotals, WiredBloq
 from sparse_prep_bloqs.bloqs.framework.wiring import C_Z, Wire, Wiring, X
-from sparse_prep_bloqs.bloqs.tables.flagged_signs import pay_under
+from sparse_prep_bloqs.bloqs.tables.table_signs import pay_under
 from sparse_prep_bloqs.bloqs.tree.subtree import Columns, Subtree
 from sparse_prep_bloqs.synthesis.dense.owed_signs import OwedSigns
 from sparse_prep_bloqs.synthesis.lookup.independent_leaves import IndependentLeaves

@@ -27,3 +27,8 @@ def fix_options(n_addresses: int, max_block_bits: int, other_qubits: int) -> Sta
         qubits = other_qubits + products + iteration.ancillas
         options.append(StageCost(products + iteration.toffolis, qubits, block_bits))
     return cheapest(options)
+
+
+def level_fix(depth: int, max_block_bits: int) -> StageCost[int]:
+    """The fix of one level alone, which the inverse of a dense state needs after each."""
+    return fix_options(1 << depth, max_block_bits, 0)[0]

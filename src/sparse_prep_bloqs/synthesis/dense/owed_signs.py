@@ -72,3 +72,29 @@ class OwedSigns(Digested):
                 word = word << self.address_bits | int(addresses[i])
                 words[i] = word << self.load_measured_bits | value % (1 << self.load_measured_bits)
         return words
+
+
+@frozen(eq=False)
+class EntrySigns(Digested):
+    """What each entry of a table owes once its last `measured_bits` have been measured.
+
+    The record begins with a constant 1 if `negative` is given, as for `OwedSigns`.
+    """
+
+    table: Table
+    measured_bits: int
+    negative: Array | None = None
+
+    @property
+    def width(self) -> int:
+        return self.measured_bits + (self.negative is not None)
+
+    @cached_property
+    def words(self) -> list[int]:
+        size = 1 << self.measured_bits
+        words = [entry % size for entry in self.table.entries[: self.table.shape.n_entries]]
+        if self.negative is None:
+            return words
+        return [
+            word + size * sign for word, sign in zip(words, self.negative.tolist(), strict=True)
+        ]

@@ -15,16 +15,23 @@ if TYPE_CHECKING:
 
 class LookupMethod(Method):
     name = "lookup"
+    has_unitary = True
     bound_is_estimate = True
 
     def candidates(self, request: Request) -> Sequence[Candidate]:
+        from sparse_prep_bloqs.synthesis.reflection.reflection_candidate import (
+            MirrorCandidate,
+            ReflectionCandidate,
+        )
         from sparse_prep_bloqs.synthesis.tree.tree_candidate import TreeCandidate
 
         from .lookup_candidate import LookupCandidate
 
+        unitary = ReflectionCandidate if request.reflection else MirrorCandidate
+        candidate = unitary if request.unitary else LookupCandidate
         # A lone term has no index: it needs only the X gates of the tree's affine step.
         return [
-            (LookupCandidate if kept.n_terms > 1 else TreeCandidate)(request, self, kept)
+            (candidate if kept.n_terms > 1 else TreeCandidate)(request, self, kept)
             for kept in request.kept_choices
         ]
 

@@ -11,6 +11,7 @@ from sparse_prep_bloqs.states.state import SparseState
 from .method_interface import Method
 
 DENSE, SIGN_FIX, ISOMETRY, ROW_LOOKUP = "dense state", "sign fix", "isometry", "row lookup"
+FIND_INDEX, SIGN_FLIP = "find index", "sign flip"
 
 
 @frozen(eq=False)

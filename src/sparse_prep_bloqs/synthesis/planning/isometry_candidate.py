@@ -11,15 +11,16 @@ from attrs import evolve
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.synthesis.dense import angles
-from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options
+from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options, level_fix
 from sparse_prep_bloqs.synthesis.dense.angles import MIN_PHASE_BITS
 from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level, adder_toffolis
+from sparse_prep_bloqs.synthesis.reflection.flip_costs import flip_options
 from sparse_prep_bloqs.synthesis.tables.table_data import Blocking
 from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds
 from sparse_prep_bloqs.synthesis.trimming.global_phase import PaidPhase, pay_global_phase
 from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
 
-from .finished_plan import DENSE, ISOMETRY, SIGN_FIX, overlap_with
+from .finished_plan import DENSE, ISOMETRY, SIGN_FIX, SIGN_FLIP, overlap_with
 from .isometry_plan import IsometryPlan, PlannedIsometry
 from .method_interface import Method
 from .offers import Lead, Offer
@@ -49,6 +50,12 @@ class _SignRoute(NamedTuple):
     isometry: StageCost[int]
 
 
+class _Choices(NamedTuple):
+    blockings: list[Blocking]
+    fix_block_bits: int
+    flip_chunk: int
+
+
 class IsometryCandidate(abc.ABC):
     """One isometry for one set of kept terms."""
 
@@ -56,6 +63,7 @@ class IsometryCandidate(abc.ABC):
         self.request, self.method, self.kept = request, method, kept
         self.address_bits = bits.ceil_log2(kept.n_terms)
         self.in_place_width = kept.n_qubits if request.unitary else None
+        self._needs_phase = request.unitary and not request.reflection
 
     @property
     @abc.abstractmethod
@@ -74,7 +82,9 @@ class IsometryCandidate(abc.ABC):
     def leads(self, max_qubits: float) -> Iterator[Lead]:
         least_gradient = self.request.gradient_bits(self.request.phase_bits or MIN_PHASE_BITS)
         if max_qubits >= self.kept.n_qubits + least_gradient:
-            yield Lead(self.toffoli_floor, partial(self.offers, max_qubits))
+            yield Lead(
+                self.toffoli_floor * (1 + self.request.reflection), partial(self.offers, max_qubits)
+            )
 
     @cached_property
     def _n_fixed(self) -> int:
@@ -88,7 +98,7 @@ class IsometryCandidate(abc.ABC):
         phase = kept.ranking.phase
         vector = np.zeros(int(addresses.max()) + 1, float if kept.ranking.is_real else complex)
         vector[addresses] = kept.amplitudes_as_given()
-        if request.unitary and request.phase_bits and not kept.ranking.is_real:
+        if self._needs_phase and request.phase_bits and not kept.ranking.is_real:
             vector *= phase  # the table of phases takes it along for free
             phase = 1
         tree = angles.AngleTree(vector, self.address_bits)
@@ -102,7 +112,7 @@ class IsometryCandidate(abc.ABC):
         return None
 
     def _global_phase(self, dense: DensePlan, phase: complex, error: float) -> PaidPhase | None:
-        if not self.request.unitary or phase == 1:
+        if not self._needs_phase or phase == 1:
             return PaidPhase(None, phase, error)
         made = dense.amplitudes()[self.isometry.addresses]
         overlap = overlap_with(self.request.state, self.kept.as_given, made) * phase
@@ -128,35 +138,41 @@ class IsometryCandidate(abc.ABC):
         return routes
 
     def offers(self, max_qubits: float) -> Iterator[Offer]:
+        n_qubits = self.kept.n_qubits
+        flips = flip_options(n_qubits) if self.request.reflection else fixed_cost(0, 0)
         for route in self._sign_routes:
             assert self._rounding
             phase = self._rounding.phase
             gradient = self.request.gradient_bits(max(route.dense.phase_bits, phase.adder_bits))
             free = max_qubits - gradient
-            levels, fix = choose(route.levels, free), best_within(route.fix, free)
-            others = max(route.isometry.qubits, self.kept.n_qubits + phase.ancillas)
-            if levels and fix and others <= free:
-                stages = (
-                    (DENSE, levels.toffolis + adder_toffolis(phase.adder_bits)),
-                    (SIGN_FIX, fix.toffolis),
-                    (ISOMETRY, route.isometry.toffolis),
-                )
-                qubits = gradient + max(levels.qubits, fix.qubits, others)
-                build = partial(
-                    self._build, route, phase, levels.choices, fix.choice, qubits, stages
-                )
-                yield Offer(sum(n for _, n in stages), qubits, phase.error, self.method, build)
+            levels = choose(route.levels, free)
+            fix, flip = best_within(route.fix, free), best_within(flips, free)
+            others = max(route.isometry.qubits, n_qubits + phase.ancillas)
+            if not (levels and fix and flip and others <= free):
+                continue
+            stages = {
+                DENSE: levels.toffolis + adder_toffolis(phase.adder_bits),
+                SIGN_FIX: fix.toffolis,
+                ISOMETRY: route.isometry.toffolis,
+            }
+            if self.request.reflection:  # the inverse, the flip, and the unitary
+                stages = {name: 2 * count for name, count in stages.items()}
+                stages[SIGN_FIX] = fix.toffolis + _inverse_fixes(route.dense, fix.choice)
+                stages[SIGN_FLIP] = flip.toffolis
+            qubits = gradient + max(levels.qubits, fix.qubits, flip.qubits, others)
+            choices = _Choices(levels.choices, fix.choice, flip.choice)
+            build = partial(self._build, route, phase, choices, qubits, tuple(stages.items()))
+            yield Offer(sum(stages.values()), qubits, phase.error, self.method, build)
 
     def _build(
         self,
         route: _SignRoute,
         phase: PaidPhase,
-        blockings: list[Blocking],
-        fix_block_bits: int,
+        choices: _Choices,
         qubits: int,
         stages: tuple[tuple[str, int], ...],
     ) -> IsometryPlan:
-        negative = None
+        negative, has_fix = None, route.dense.outcome_bits and not route.fused
         if route.fused:
             real = self.kept.ranking.is_real
             negative = (
@@ -173,12 +189,13 @@ class IsometryCandidate(abc.ABC):
             phase_bits=phase_bits,
             gradient_bits=self.request.gradient_bits(phase_bits),
             stages=stages,
-            dense=route.dense.blocked(blockings),
+            dense=route.dense.blocked(choices.blockings),
             isometry=self.isometry,
             negative=negative,
-            fix_block_bits=fix_block_bits if route.dense.outcome_bits and not route.fused else None,
+            fix_block_bits=choices.fix_block_bits if has_fix else None,
             n_fixed=self._n_fixed,
             phase_level=phase.level,
+            flip_chunk=choices.flip_chunk,
         )
 
 
@@ -190,3 +207,8 @@ def _without_signs(dense: DensePlan, tree: angles.AngleTree) -> DensePlan:
     x = angles.rounded(tree.turns[-1], dense.phase_bits) & (half - 1)
     last = Level.of("split", dense.address_bits - 1, np.minimum(x, half - x), dense.phase_bits)
     return evolve(dense, levels=(*dense.levels[:-1], last))
+
+
+def _inverse_fixes(dense: DensePlan, block_bits: int) -> int:
+    depths = (level.table.shape.address_bits for level in dense.levels if level.outcome_bits)
+    return sum(level_fix(depth, block_bits).toffolis for depth in depths)

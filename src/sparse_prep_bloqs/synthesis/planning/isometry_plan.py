@@ -29,6 +29,7 @@ class IsometryPlan(Plan):
         fix_block_bits: The r of a separate sign fix; None if there is none.
         n_fixed: The addresses that it covers.
         phase_level: The constant addition by which a unitary gets its global phase, if any.
+        flip_chunk: For a reflection; see `flip_options`.
     """
 
     dense: DensePlan
@@ -37,6 +38,7 @@ class IsometryPlan(Plan):
     fix_block_bits: int | None
     n_fixed: int
     phase_level: Level | None
+    flip_chunk: int
 
     @property
     def addresses(self) -> Array:

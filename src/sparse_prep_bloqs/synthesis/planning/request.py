@@ -20,6 +20,7 @@ class Request:
     Attributes:
         error: The distance allowed; unused if `phase_bits` is given.
         unitary: Whether the circuit must be right on all inputs.
+        reflection: Whether it is to reflect about the state, and not to make it.
     """
 
     def __init__(
@@ -30,12 +31,13 @@ class Request:
         max_log_block_size: int | None = None,
         unitary: bool = False,
         gradient_bitsize: int | None = None,
+        reflection: bool = False,
     ) -> None:
         check_state(state)
         if error is not None and phase_bitsize is not None:
             raise ValueError("give either error or phase_bitsize, not both")
         self.state, self._trimmer = state, Trimmer(state)
-        self.unitary = unitary
+        self.unitary, self.reflection = unitary or reflection, reflection
         self.error = DEFAULT_ERROR if error is None else check_real("error", error)
         if not MIN_ERROR <= self.error < 1:
             raise ValueError(f"error must be at least {MIN_ERROR} and below 1, not {error}")

@@ -1,0 +1,106 @@
+"""What a reflection does once it has the index: XOR the row, and turn the magnitudes."""
+
+from functools import cached_property
+
+from attrs import evolve, frozen
+from numba.core.typing.templates import Signature
+
+from sparse_prep_bloqs.bloqs.dense.level_rotation import Rotation
+from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget
+from sparse_prep_bloqs.bloqs.framework.registers import number, one_wire, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, dagger
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.lookup.row_lookup import use_angle, use_numbers
+from sparse_prep_bloqs.bloqs.tables.qroam import xor_table
+from sparse_prep_bloqs.bloqs.tables.table_signs import TableSigns, pay_table_signs
+from sparse_prep_bloqs.synthesis.dense.owed_signs import EntrySigns
+from sparse_prep_bloqs.synthesis.reflection.reflection_plan import ReflectionPlan
+
+
+@frozen
+class XorRow(WiredBloq):
+    """|y>|i> -> e^(i phase_i) |y XOR reduced row i>|i>, exactly, for all y and i.
+
+    The index stays, so the signs that the measured numbers and angle leave are paid by index.
+    """
+
+    plan: ReflectionPlan
+    inverse: bool = False
+
+    @cached_property
+    def signature(self) -> Signature:
+        plan = self.plan
+        return signature_of(
+            number("target_state", plan.n_qubits),
+            number("index", plan.finder.index_bits),
+            one_wire("phase_gradient", plan.gradient_bits if plan.rows.angle_bits else 0),
+        )
+
+    def _wire(
+        self, w: Wiring, target_state: Wire, index: Wire, phase_gradient: Wire | None = None
+    ) -> None:
+        rows = self.plan.rows
+        with w.qubits(target_state) as row, w.qubits(index) as address:
+            loaded = w.split(w.allocate(rows.measured_bits)) if rows.measured_bits else []
+            xor_table(w, rows.table, address, [*(row[c] for c in rows.raw_columns), *loaded])
+            n_numbers = rows.measured_bits - rows.angle_bits
+            angle = w.join(loaded[n_numbers:]) if rows.angle_bits else None
+            angle_record = use_angle(
+                w, rows, angle, phase_gradient, "subtract" if self.inverse else "add"
+            )
+            records = [*use_numbers(w, rows, loaded[:n_numbers], row), angle_record]
+            if self.plan.pays_row_signs:
+                outcomes = concatenate(w, records, leading_one=True)
+                signs = EntrySigns(rows.table, rows.measured_bits, rows.phases.negative)
+                w.add(
+                    TableSigns(signs, rows.table.shape.n_blocks), address=address, outcomes=outcomes
+                )
+                forget(w, outcomes)
+
+    def adjoint(self) -> "XorRow":
+        return evolve(self, inverse=not self.inverse)
+
+    def __str__(self) -> str:
+        return dagger("XorRow", self.inverse)
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> str:
+        return {"target_state": dagger("Rows", self.inverse), "index": "in"}.get(name, "∇")
+
+
+@frozen
+class TurnIndex(WiredBloq):
+    """The dense state's rotations on the index, right on all inputs: each level pays its signs."""
+
+    plan: ReflectionPlan
+    inverse: bool = False
+
+    @cached_property
+    def signature(self) -> Signature:
+        plan = self.plan
+        return signature_of(
+            number("index", plan.finder.index_bits), one_wire("phase_gradient", plan.gradient_bits)
+        )
+
+    def _wire(self, w: Wiring, index: Wire, phase_gradient: Wire) -> None:
+        plan = self.plan
+        levels = list(enumerate(plan.dense.levels))
+        with w.qubits(index) as qubits:
+            for depth, level in reversed(levels) if self.inverse else levels:
+                rotation = Rotation(level, plan.gradient_bits, False, inverse=self.inverse)
+                address = qubits[:depth]
+                made = w.add(
+                    rotation, address=address, qubit=qubits[depth], phase_gradient=phase_gradient
+                )
+                if level.outcome_bits:
+                    pay_table_signs(
+                        w, level.table, plan.unload_slots[depth], address, made["outcomes"]
+                    )
+
+    def adjoint(self) -> "TurnIndex":
+        return evolve(self, inverse=not self.inverse)
+
+    def __str__(self) -> str:
+        return dagger("TurnIndex", self.inverse)
+
+    def _label(self, name: str, idx: tuple[int, ...]) -> str:
+        return dagger("Dense", self.inverse) if name == "index" else "∇"

@@ -1,0 +1,80 @@
+"""The stages of a reflection, and of the unitary that is made of one. See docs/reflection.md."""
+
+from functools import cached_property
+
+from attrs import frozen
+from numba.core.typing.templates import Signature
+from qualtran import Bloq
+
+from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs.bloqs.dense.level_rotation import ConstantPhase
+from sparse_prep_bloqs.bloqs.framework.cnots import fan_out
+from sparse_prep_bloqs.bloqs.framework.registers import control, number, signature_of
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
+from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.staged_unitary import Stages
+from sparse_prep_bloqs.bloqs.tree.expansion import Expand
+from sparse_prep_bloqs.synthesis.planning.finished_plan import (
+    DENSE,
+    FIND_INDEX,
+    ROW_LOOKUP,
+    SIGN_FIX,
+    SIGN_FLIP,
+)
+from sparse_prep_bloqs.synthesis.reflection.reflection_plan import MirrorPlan, ReflectionPlan
+
+from .find_index import FindIndex
+from .index_stages import TurnIndex, XorRow
+from .zero_flip import ZeroFlip
+
+
+def reflection_by_lookup(plan: ReflectionPlan, has_control: bool) -> Stages:
+    """Take each row to |0>|its index>, undo the magnitudes, flip the sign of zero, and go back."""
+    affine = plan.rows.affine
+    inwards: Stages = [
+        (FIND_INDEX, FindIndex(plan)),
+        (ROW_LOOKUP, XorRow(plan, inverse=True)),
+        (DENSE, TurnIndex(plan, inverse=True)),
+    ]
+    if affine.rank < plan.n_qubits or affine.offset.any():
+        inwards.insert(0, (ROW_LOOKUP, Expand(affine, inverse=True)))
+    flip = ZeroFlip(plan.n_qubits, plan.finder.index_bits, plan.flip_chunk, has_control)
+    outwards = [
+        (SIGN_FIX if name == FIND_INDEX else name, stage.adjoint()) for name, stage in inwards
+    ]
+    return [*inwards, (SIGN_FLIP, flip), *reversed(outwards)]
+
+
+def unitary_by_reflection(plan: MirrorPlan, inverse: bool, has_control: bool) -> Stages:
+    """X gates make the largest row. The reflection, negated, takes that to the state."""
+    stages = reflection_by_lookup(plan, has_control)
+    if columns := tuple(bits.columns_of(plan.largest_row)):
+        make_row = ROW_LOOKUP, FlipColumns(plan.n_qubits, columns, has_control)
+        stages = [*stages, make_row] if inverse else [make_row, *stages]
+    if plan.phase_level is not None:
+        stages.append(
+            (DENSE, ConstantPhase(plan.phase_level, plan.gradient_bits, has_control, inverse))
+        )
+    return stages
+
+
+@frozen
+class FlipColumns(WiredBloq):
+    """X on some qubits of the target."""
+
+    n_qubits: int
+    columns: tuple[int, ...]
+    has_control: bool
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(control(self.has_control), number("target_state", self.n_qubits))
+
+    def _wire(self, w: Wiring, target_state: Wire, ctrl: Wire | None = None) -> None:
+        with w.qubits(target_state) as qubits:
+            fan_out(w, ctrl, [qubits[column] for column in self.columns])
+
+    def adjoint(self) -> Bloq:
+        return self
+
+    _LABELS = {"target_state": "X"}

@@ -1,0 +1,1 @@
+"""The reflection about a state, and the unitary that is one such reflection."""
