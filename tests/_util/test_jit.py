@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 
 import sparse_prep_bloqs
+from sparse_prep_bloqs._util import jit
+from sparse_prep_bloqs.synthesis.tree import growth
 
 # Plans only: importing Qualtran would take most of the time.
 PLANS = """
@@ -61,3 +63,9 @@ def test_a_changed_helper_makes_the_cache_stale(tmp_path):
     lanes = package / "_util" / "lanes.py"
     lanes.write_text(lanes.read_text().replace(f"WORDS = {words}", "WORDS = 64"))
     assert output(COLUMN, **copy).split() == ["64", "0"]
+
+
+def test_a_constant_from_a_module_without_kernels_is_part_of_the_key(monkeypatch):
+    before = jit._compiled_in.__wrapped__(growth._open_child.py_func)
+    monkeypatch.setattr(growth, "LEFT_SIZE", 0)
+    assert jit._compiled_in.__wrapped__(growth._open_child.py_func) != before

@@ -9,12 +9,13 @@ import hashlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload
 
 from .bits import Array
@@ -43,16 +44,17 @@ def kernel(function: F) -> F:
 
 
 class _PackageCache(FunctionCache):
-    """numba's cache, but stale as soon as any module that holds compiled code has changed.
+    """numba's cache, but keyed also on the helpers and constants that a kernel uses.
 
-    numba itself watches only the kernel's own file. Helpers and constants from other files are
-    compiled into the kernel, so it would go on using their old versions.
+    numba itself watches only the kernel's own file. What comes from other files is compiled into
+    the kernel, so it would go on using their old versions.
     """
 
-    def __init__(self, function: Callable[..., object]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp(), _digest_of_compiled_sources()
-        self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
+    def _index_key(self, signature: object, codegen: object) -> tuple[object, ...]:
+        digest = hashlib.sha256()
+        for part in sorted(_compiled_in(self._py_func)):
+            digest.update(part)
+        return *super()._index_key(signature, codegen), digest.hexdigest()
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
@@ -63,14 +65,25 @@ class _PackageCache(FunctionCache):
 
 
 @functools.cache
-def _digest_of_compiled_sources() -> str:
-    """Of every module that imports numba or this one. Keep kernels' constants in such modules."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if b"import numba" in source or b"jit import" in source:
-            digest.update(source)
-    return digest.hexdigest()
+def _compiled_in(function: FunctionType) -> frozenset[bytes]:
+    """The source files of a function and of all that it calls, and the constants that they read."""
+    # These two define the machine instructions, which cannot be followed by name.
+    parts = {_source(__file__), _source(str(Path(__file__).with_name("lanes.py")))}
+    parts.add(_source(function.__code__.co_filename))
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if (callee := getattr(value, "py_func", None)) is not None:
+            parts |= _compiled_in(callee)
+        elif isinstance(value, int | float | tuple | np.ndarray):
+            parts.add(f"{name} = {np.asarray(value).tolist()}".encode())
+        elif isinstance(value, type) and issubclass(value, tuple):
+            parts.add(f"{name}{getattr(value, '_fields', ())}".encode())
+    return frozenset(parts)
+
+
+@functools.cache
+def _source(path: str) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
 
 
 def _interpreted(function: F) -> F:

@@ -94,7 +94,8 @@ class LeafSearch:
         counts = bits.round_numbers(most, _SIGNIFICANT_BITS)
         if not self._splits_unevenly:  # then only counts that just fit even leaves are of use
             counts = sorted({0, *map(self._just_enough, range(bits.ceil_log2(size)))})
-        aims, last_count, last_price = {}, 0, math.inf
+        aims: dict[int, _Aim] = {}
+        last_count, last_price = 0, math.inf
         for count in (count for count in counts if count <= most):
             aim = self._aim(count)
             price = count + self._leaf_price * -(-size // min(aim.capacity, aim.max_leaf))

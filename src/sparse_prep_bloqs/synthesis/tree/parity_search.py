@@ -14,8 +14,9 @@ _PATIENT_ATTEMPTS = 4
 
 @inline
 def next_random(seed: int) -> int:
-    seed = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) * 0x2545F4914F6CDD1D + 0x1E3779B97F4A7C15
-    return (seed ^ ((seed >> 29) & 0x7FFFFFFFF)) * 0x5851F42D4C957F2D
+    x = np.int64(seed)  # so that it wraps in plain Python too
+    x = (x ^ ((x >> 32) & 0xFFFFFFFF)) * 0x2545F4914F6CDD1D + 0x1E3779B97F4A7C15
+    return int((x ^ ((x >> 29) & 0x7FFFFFFFF)) * 0x5851F42D4C957F2D)
 
 
 @inline
