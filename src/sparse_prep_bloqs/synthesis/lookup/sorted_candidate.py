@@ -16,6 +16,7 @@ from attrs import evolve
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.checks import MAX_TERMS
 from sparse_prep_bloqs._util.chunks import over_chunks
 from sparse_prep_bloqs.synthesis.dense import angles
 from sparse_prep_bloqs.synthesis.dense.angles import MIN_PHASE_BITS
@@ -41,6 +42,7 @@ from .term_phases import TermPhases, least_phase_bits, phase_errors
 
 _EXTRA_PHASE_BITS = 2  # finer phases than needed leave more of the error to the magnitudes
 _AIM = 0.995  # of the squared error, since the tables' is only estimated
+_FLOOR_SHARE, _FLOOR_MARGIN = 0.9, 8
 _RETRIES = 8
 _SAMPLED_RETRIES = 2
 
@@ -50,6 +52,10 @@ class Design(NamedTuple):
 
     dense: DensePlan
     levels: list[StageCosts[Blocking]]
+
+    @property
+    def least_toffolis(self) -> int:
+        return sum(options[0].toffolis for options in self.levels)
 
 
 class Checked(NamedTuple):
@@ -87,6 +93,7 @@ class SortedCandidate(abc.ABC):
         self.kinds = LookupKinds(request.max_block_bits, qroam=not self.coherent)
         self._budget = kept.rounding_budget(request.error)
         self._tables: dict[Blocking, ShortTables] = {}
+        self._dense_floors: dict[int, int] = {}
         self._designs: dict[tuple[Blocking, int], list[Design]] = {}
         self._checked: dict[tuple[Blocking, int, int], Checked | None] = {}
 
@@ -106,6 +113,10 @@ class SortedCandidate(abc.ABC):
 
     @abc.abstractmethod
     def _design(self, dense: DensePlan) -> Design: ...
+
+    def _unload_toffolis(self, load: RowLoad) -> int:
+        """What it takes to pay the row lookup's signs at once, where that is needed."""
+        return 0
 
     # The unitary reflects about another state than it prepares, and overrides the next four.
     _boost = 0.0
@@ -170,13 +181,17 @@ class SortedCandidate(abc.ABC):
             dictionaries = choose(self.dictionary_stages[loads[0].code_number], free - rows.rank)
             if dictionaries is None:
                 continue
-            others = tree + repeats * (
-                dictionaries.toffolis + adder_toffolis(loads[0].phases.adder_bits)
+            phases = loads[0].phases
+            others = (
+                dictionaries.toffolis
+                + adder_toffolis(phases.adder_bits)
+                + self._dense_floor(phases)
             )
             for load in loads:
                 if self._load_qubits(load) <= free:
-                    follow = partial(self._with_exact_load, load, others, max_qubits)
-                    yield Lead(others + repeats * rows.toffoli_floor(load), follow)
+                    beside = tree + repeats * (others + self._unload_toffolis(load))
+                    follow = partial(self._with_exact_load, load, beside, max_qubits)
+                    yield Lead(beside + repeats * rows.toffoli_floor(load), follow)
 
     def _with_exact_load(self, load: RowLoad, others: int, max_qubits: float) -> Iterator[Lead]:
         floor = others + (1 + self.coherent) * self.rows.toffolis(load)
@@ -232,15 +247,34 @@ class SortedCandidate(abc.ABC):
     def _magnitude_budget(self, phases: TermPhases) -> float:
         return _AIM * (self._budget - phases.squared_error) / self._error_factor
 
+    def _new_designs(self, tables: ShortTables, phases: TermPhases) -> list[Design]:
+        request = self.request
+        if request.phase_bits:
+            return [self._design(tables.lossless(request.phase_bits))]
+        plans = tables.designs(self._magnitude_budget(phases), request.max_phase_bits)
+        return list(map(self._design, plans))
+
+    def _dense_floor(self, phases: TermPhases) -> int:
+        """Somewhat under the dense state's cost on a plain index, with all the qubits it can use.
+
+        Other layouts have empty slots and more patches, and hardly ever do better.
+        """
+        if phases.n_bits not in self._dense_floors:
+            layout = IndexLayout.of(self.kept.ranking.sums, self.kept.n_terms, 1, self._boost)
+            model = CostModel(MAX_TERMS, self.request.max_block_bits, self.coherent)
+            designs = self._new_designs(ShortTables(layout, model), phases)
+            least = min((design.least_toffolis for design in designs), default=0)
+            self._dense_floors[phases.n_bits] = max(int(_FLOOR_SHARE * least) - _FLOOR_MARGIN, 0)
+        return self._dense_floors[phases.n_bits]
+
     def _designs_for(self, load: RowLoad) -> list[Design]:
+        """One that is under the floor is left out. Else it would be found under some budgets and
+        not under others, and more qubits could cost more Toffolis."""
         key = load.blocking, load.phases.n_bits
         if key not in self._designs:
-            request, tables = self.request, self._short_tables(load.blocking)
-            if request.phase_bits:
-                plans = [tables.lossless(request.phase_bits)]
-            else:
-                plans = tables.designs(self._magnitude_budget(load.phases), request.max_phase_bits)
-            self._designs[key] = list(map(self._design, plans))
+            designs = self._new_designs(self._short_tables(load.blocking), load.phases)
+            floor = self._dense_floor(load.phases)
+            self._designs[key] = [design for design in designs if design.least_toffolis >= floor]
         return self._designs[key]
 
     def _check(self, load: RowLoad, design: Design) -> Checked | None:

@@ -69,15 +69,18 @@ class ReflectionCandidate(SortedCandidate):
     def _pays_row_signs(self, load: RowLoad) -> bool:
         return self._measured_bits(load) > 0 or load.phases.has_signs
 
+    def _unload_toffolis(self, load: RowLoad) -> int:
+        """It walks the table as loading does, but with no pairs, and so needs no more qubits."""
+        ands, _ = unload_price(load.index_bits, self.kept.n_terms, load.blocking.n_blocks, True)
+        return ands * self._pays_row_signs(load)
+
     def _price(
         self, load: RowLoad, design: Design, phase_bits: int, max_qubits: float
     ) -> Priced | None:
         gradient, n_qubits = self.request.gradient_bits(phase_bits), self.kept.n_qubits
         free, held = max_qubits - gradient, n_qubits + load.index_bits
         adder = adder_toffolis(load.phases.adder_bits)
-        # Paying the rows' signs walks the table as loading does, but with no pairs: fewer qubits.
-        signs = unload_price(load.index_bits, self.kept.n_terms, load.blocking.n_blocks, True)[0]
-        signs *= self._pays_row_signs(load)
+        signs = self._unload_toffolis(load)
         others = max(self._load_qubits(load), held + self._measured_bits(load) + adder)
         if others > free:
             return None
