@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sparse_prep_bloqs.analysis.overlap_curve import overlap_tradeoff as overlap_tradeoff
     from sparse_prep_bloqs.analysis.pareto import tradeoff as tradeoff
     from sparse_prep_bloqs.analysis.published import published_costs as published_costs
     from sparse_prep_bloqs.bloqs.batched.batched_isometry import BatchedIsometry as BatchedIsometry
@@ -48,6 +49,7 @@ _MODULES = {
     "TableLookup": "bloqs.tables.table_lookup",
     "TreeIsometry": "bloqs.tree.tree_isometry",
     "example_state": "states.shipped",
+    "overlap_tradeoff": "analysis.overlap_curve",
     "published_costs": "analysis.published",
     "simulate": "circuits.simulate",
     "to_cirq": "circuits.cirq_export",

@@ -15,10 +15,10 @@ from sparse_prep_bloqs.synthesis.planning.method_table import method_names
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 
-for state in SparseState.random(9, 70, real=True), SparseState.random(70, 130):
+for state in SparseState.random(9, 40, real=True), SparseState.random(70, 90):
     for method in method_names():
-        plan = Planner(Request(state, 0.05), method).plan(None)
-        print(plan.stages, plan.qubits, plan.addresses.tolist())
+        plan = Planner(Request(state, 0.01, max_log_block_size=3), method).plan(None)
+        print(plan.stages, plan.qubits, plan.amplitudes().round(9).tolist())
 """
 # Two blocks, of which one lags behind and takes composed runs.
 RUNS = """

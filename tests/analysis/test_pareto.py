@@ -3,7 +3,7 @@ import itertools
 import matplotlib.pyplot as plt
 import pytest
 
-from sparse_prep_bloqs import SparseState, SparseStatePrep, tradeoff
+from sparse_prep_bloqs import SparseState, SparseStatePrep, SparseStatePrepUnitary, tradeoff
 from tests.support.checks import qubits, toffolis
 from tests.support.states import METHODS
 
@@ -49,3 +49,11 @@ def test_a_budget_that_is_too_small_is_marked_as_such():
     ax = tradeoff(SparseState.random(12, 20), method="tree").plot(max_qubits=5)
     assert "nothing fits" in ax.get_legend().get_texts()[-1].get_text()
     plt.close(ax.figure)
+
+
+def test_the_unitarys_points_are_met():
+    state = SparseState.random(12, 200, real=True)
+    front = tradeoff(state, 1e-2, unitary=True)
+    for point in front[:: len(front) // 3]:
+        unitary = SparseStatePrepUnitary.from_state(state, error=1e-2, max_qubits=point.qubits)
+        assert (qubits(unitary), toffolis(unitary)) == (point.qubits, point.toffolis)

@@ -1,8 +1,15 @@
 import json
 
 import pytest
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 
-from sparse_prep_bloqs import SparseState, SparseStatePrep, cli
+from sparse_prep_bloqs import (
+    SparseState,
+    SparseStatePrep,
+    SparseStatePrepUnitary,
+    cli,
+    overlap_tradeoff,
+)
 from tests.support.checks import qubits, toffolis
 from tests.support.states import METHODS
 
@@ -67,6 +74,9 @@ def test_a_warning_is_one_line(capsys, tmp_path):
         (["--error", "-1"], "error must be"),
         (["--plot", "front.txt"], "must end in"),
         (["--spin-order", "interleaved"], "does not apply"),
+        (["--error", "0.1", "--algorithm-toffolis", "9"], "not allowed with"),
+        (["--algorithm-toffolis", "-9"], "must be finite and not negative"),
+        (["--unitary", "--method", "restricted"], "right only on"),
         (["--method", "fast"], "invalid choice"),
     ],
 )
@@ -79,3 +89,25 @@ def test_an_error_is_one_line(capsys, arguments, message):
     assert status != 0
     assert message in err
     assert err.count("\n") == 1
+
+
+def test_the_unitary_form(capsys, table):
+    assert cli.main([table, "--json", "--unitary"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    unitary = SparseStatePrepUnitary.from_state(SparseState.load(table))
+    assert [cost["method"] for cost in report["costs"][1:]] == [
+        "tree",
+        "lookup",
+        "unrestricted",
+        "malvetti",
+    ]
+    assert report["costs"][0]["toffolis"] == toffolis(unitary)
+    assert report["costs"][0]["cliffords"] == get_cost_value(unitary, QECGatesCost()).clifford
+
+
+def test_the_error_for_an_algorithm(capsys, table):
+    best = overlap_tradeoff(SparseState.load(table), method="tree").best(500)
+    assert cli.main([table, "--method", "tree", "--algorithm-toffolis", "5e2"]) == 0
+    out = capsys.readouterr().out
+    assert f"algorithm of 500 Toffolis, error {best.error:g} is best" in out
+    assert f"Costs for error {best.error:g}" in out

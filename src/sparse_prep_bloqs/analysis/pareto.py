@@ -1,26 +1,25 @@
 """`tradeoff`: how Toffolis fall as qubits are added."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING
 
 from attrs import frozen
 
 from sparse_prep_bloqs._util.checks import check_int
-from sparse_prep_bloqs._util.html_tables import html_table
 from sparse_prep_bloqs.states.state import SparseState
 from sparse_prep_bloqs.synthesis.planning.method_table import AUTO
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import DEFAULT_ERROR, Request
 
+from .point_sequence import PointSequence
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_SHOWN_POINTS = 8
 
 
 @frozen
 class TradeoffPoint:
-    """`SparseStatePrep.from_state(..., max_qubits=qubits)` has exactly these costs."""
+    """`from_state(..., max_qubits=qubits)` has exactly these costs."""
 
     qubits: int
     toffolis: int
@@ -28,23 +27,18 @@ class TradeoffPoint:
 
 
 @frozen(repr=False)
-class Tradeoff(Sequence[TradeoffPoint]):
+class Tradeoff(PointSequence[TradeoffPoint]):
     """The points of a Pareto front, fewest qubits first."""
 
-    _points: tuple[TradeoffPoint, ...]
     _state: SparseState
     _error: float
     _method: str
+    _unitary: bool
 
-    @overload
-    def __getitem__(self, index: int) -> TradeoffPoint: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[TradeoffPoint]: ...
-    def __getitem__(self, index: int | slice) -> TradeoffPoint | Sequence[TradeoffPoint]:
-        return self._points[index]
+    _HEADER = ("qubits", "Toffolis", "method")
 
-    def __len__(self) -> int:
-        return len(self._points)
+    def _cells(self, point: TradeoffPoint) -> Sequence[object]:
+        return point.qubits, point.toffolis, point.method
 
     def plot(self, ax: "Axes | None" = None, max_qubits: int | None = None) -> "Axes":
         """Draw the front, coloured by the method that wins, over the front of each method alone.
@@ -64,38 +58,33 @@ class Tradeoff(Sequence[TradeoffPoint]):
         >>> ax.get_ylabel()
         'Toffolis'
         """
-        from .plots import plot_fronts  # matplotlib is slow to import
+        from .plots import plot_fronts
 
         if max_qubits is not None:
             max_qubits = check_int("max_qubits", max_qubits, 1)
-        planners = Planner(Request(self._state, self._error), AUTO).by_method()
+        planners = Planner(
+            Request(self._state, self._error, unitary=self._unitary), AUTO
+        ).by_method()
         alone = {name: _points_of(planner) for name, planner in planners.items()}
         size = f"{self._state.n_terms:,} terms on {self._state.n_qubits:,} qubits"
-        title = f"{size}, error {self._error:g}"
+        title = f"{size}, error {self._error:g}" + ", as a unitary" * self._unitary
         return plot_fronts(self._method, self._points, alone, title, max_qubits, ax)
-
-    def __repr__(self) -> str:
-        return f"Tradeoff({len(self)} points, from {self[0]} to {self[-1]})"
-
-    def _repr_html_(self) -> str:
-        shown = sorted({i * (len(self) - 1) // (_SHOWN_POINTS - 1) for i in range(_SHOWN_POINTS)})
-        rows = [(self[i].qubits, self[i].toffolis, self[i].method) for i in shown]
-        return html_table(
-            f"{len(shown)} of {len(self)} points", ("qubits", "Toffolis", "method"), rows
-        )
 
 
 def _points_of(planner: Planner) -> tuple[TradeoffPoint, ...]:
     return tuple(TradeoffPoint(o.qubits, o.toffolis, o.method.name) for o in planner.front())
 
 
-def tradeoff(state: SparseState, error: float = DEFAULT_ERROR, method: str = "auto") -> Tradeoff:
+def tradeoff(
+    state: SparseState, error: float = DEFAULT_ERROR, method: str = "auto", unitary: bool = False
+) -> Tradeoff:
     """How the Toffolis of `SparseStatePrep` fall as it is allowed more qubits.
 
     Args:
         state: What to prepare.
         error: The 2-norm distance allowed.
         method: As in `SparseStatePrep.from_state`.
+        unitary: Cost `SparseStatePrepUnitary` instead.
 
     Returns:
         The Pareto front: a sequence of points with `qubits`, `toffolis` and `method`, fewest qubits
@@ -106,5 +95,7 @@ def tradeoff(state: SparseState, error: float = DEFAULT_ERROR, method: str = "au
     >>> front[0].qubits < front[-1].qubits and front[0].toffolis > front[-1].toffolis
     True
     """
-    request = Request(state, error)
-    return Tradeoff(_points_of(Planner(request, method)), state, request.error, method)
+    request = Request(state, error, unitary=bool(unitary))
+    return Tradeoff(
+        _points_of(Planner(request, method)), state, request.error, method, request.unitary
+    )

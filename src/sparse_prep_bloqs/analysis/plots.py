@@ -1,6 +1,7 @@
-"""The plot of Pareto fronts."""
+"""The plots of the two trade-offs."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,9 +12,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 
 from sparse_prep_bloqs.synthesis.planning.method_table import method_names
 
+from .overlap_curve import OverlapPoint, OverlapTradeoff
 from .pareto import TradeoffPoint
 
 FIGURE: dict[str, Any] = {"figsize": (7.8, 4.4), "layout": "constrained"}
+
+_LEAST_SHOWN_LOSS = 1e-10
 
 Front = Sequence[TradeoffPoint]
 
@@ -93,3 +97,44 @@ def _mark_budget(ax: Axes, front: Front, max_qubits: int) -> None:
     ax.axvline(max_qubits, color="black", linestyle=":", linewidth=1.2, label=label)
     if fitting:
         ax.plot(max_qubits, fitting[-1].toffolis, "o", color="black", zorder=4)
+
+
+def plot_overlaps(
+    curve: OverlapTradeoff, title: str, algorithm_toffolis: float | None, ax: Axes | None
+) -> Axes:
+    """The overlap rises to the right, as the lost part falls on a logarithmic axis."""
+    if ax is None:
+        _, ax = plt.subplots(**FIGURE)
+
+    def place(point: OverlapPoint) -> tuple[float, int]:
+        return max(1 - point.overlap, _LEAST_SHOWN_LOSS), point.toffolis
+
+    ax.plot(
+        *zip(*map(place, curve), strict=True),
+        "o-",
+        markersize=4,
+        label="labelled by the terms kept",
+    )
+    labelled = math.inf
+    for point in curve:
+        if place(point)[0] < labelled / 8:
+            labelled = place(point)[0]
+            ax.annotate(
+                f"{point.n_terms:,}", place(point), (5, -12), textcoords="offset points", fontsize=8
+            )
+    if algorithm_toffolis is not None:
+        best = curve.best(algorithm_toffolis)
+        label = (
+            f"best before {algorithm_toffolis:,.0f} Toffolis:\n"
+            f"{best.n_terms:,} terms, {best.toffolis:,} Toffolis"
+        )
+        ax.plot(*place(best), "*", color="C3", markersize=15, label=label)
+    ax.set(
+        xlabel="overlap lost, 1 − |⟨state|prepared⟩|²", ylabel="Toffolis", title=title, xscale="log"
+    )
+    ax.margins(0.08)
+    ax.invert_xaxis()
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.grid(alpha=0.3)
+    ax.legend(loc="lower right", frameon=False)
+    return ax

@@ -25,7 +25,17 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("--error", type=float, default=1e-3, help="the 2-norm distance allowed (default: 1e-3)")
+    precision = parser.add_mutually_exclusive_group().add_argument
+    precision(
+        "--error", type=float, default=1e-3, help="the 2-norm distance allowed (default: 1e-3)"
+    )
+    precision(
+        "--algorithm-toffolis",
+        type=float,
+        metavar="T",
+        help="choose the error that is best before a phase estimation of T Toffolis",
+    )
+    add("--unitary", action="store_true", help="cost the form that has an adjoint and a control")
     add("--max-qubits", type=int, metavar="Q", help="the qubit budget, phase gradient included")
     add(
         "--method",
@@ -44,18 +54,25 @@ def _say(kind: str, message: object) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from . import costing, plot_file, printing
+    from . import plot_file
 
     if args.plot is not None:
         plot_file.check_plot_path(args.plot)
     state, about = reading.read_state(args)
     if not args.json:
         print(reading.describe(about), flush=True)
-    costs = costing.costs(state, args.error, args.max_qubits, args.method)
+
+    from . import costing, printing
+
+    report, _ = costing.costs(
+        state, args.error, args.max_qubits, args.method, args.unitary, args.algorithm_toffolis
+    )
     if args.plot is not None:
-        plot_file.save_plot(state, args.error, args.method or AUTO, args.plot)
+        plot_file.save_plot(
+            state, report["error"], args.method or AUTO, args.unitary, args.plot, args.max_qubits
+        )
     print(
-        json.dumps({"state": about, **costs}, indent=2) if args.json else printing.tabulate(costs)
+        json.dumps({"state": about, **report}, indent=2) if args.json else printing.tabulate(report)
     )
 
 

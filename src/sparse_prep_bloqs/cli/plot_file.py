@@ -15,7 +15,7 @@ def check_plot_path(path: str) -> None:
 
 
 def save_plot(
-    state: SparseState, error: float, method: str, path: str, max_qubits: int | None = None
+    state: SparseState, error: float, method: str, unitary: bool, path: str, max_qubits: int | None
 ) -> None:
     from matplotlib.figure import Figure
 
@@ -23,5 +23,5 @@ def save_plot(
     from sparse_prep_bloqs.analysis.plots import FIGURE
 
     figure = Figure(**FIGURE)
-    tradeoff(state, error, method).plot(figure.subplots(), max_qubits)
+    tradeoff(state, error, method, unitary).plot(figure.subplots(), max_qubits)
     figure.savefig(path, dpi=130)

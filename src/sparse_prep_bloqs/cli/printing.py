@@ -1,46 +1,72 @@
 """The command's table of costs."""
 
-from typing import Any
-
+from sparse_prep_bloqs.synthesis.planning.finished_plan import (
+    DENSE,
+    FIND_INDEX,
+    ISOMETRY,
+    ROW_LOOKUP,
+    SIGN_FIX,
+    SIGN_FLIP,
+)
 from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, method_named
 
+from .costing import CostReport, MethodCost
 
-def tabulate(report: dict[str, Any]) -> str:
-    from sparse_prep_bloqs.synthesis.planning.finished_plan import (
-        DENSE,
-        ISOMETRY,
-        ROW_LOOKUP,
-        SIGN_FIX,
-    )
+_STAGES = (DENSE, FIND_INDEX, ROW_LOOKUP, SIGN_FLIP, SIGN_FIX, ISOMETRY)
 
-    stages = (DENSE, ROW_LOOKUP, SIGN_FIX, ISOMETRY)
-    table = [["method", "Toffolis", "qubits", "error", *stages]]
-    for cost in report["costs"]:
-        if not cost["fits"]:
-            table.append([cost["method"], "no fit", *[""] * (2 + len(stages))])
-            continue
-        name = f"auto ({cost['chosen']})" if cost["method"] == AUTO else cost["method"]
-        counts = [
-            f"{cost['stages'][stage]:,}" if stage in cost["stages"] else "-" for stage in stages
+
+def tabulate(report: CostReport) -> str:
+    form = " as a unitary" * report["unitary"]
+    limit = report["max_qubits"]
+    budget = "no qubit limit" if limit is None else f"at most {limit:,} qubits"
+    heading = f"Costs{form} for error {report['error']:g} and {budget}:"
+    return "\n".join(
+        [
+            *_algorithm(report),
+            heading,
+            *_table(report["costs"]),
+            *_against_the_paper(report["costs"]),
         ]
-        table.append(
-            [name, f"{cost['toffolis']:,}", f"{cost['qubits']:,}", f"{cost['error']:.1e}", *counts]
-        )
-    first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
-    budget = (
-        "no qubit limit"
-        if report["max_qubits"] is None
-        else f"at most {report['max_qubits']:,} qubits"
     )
-    lines = [f"Costs for error {report['error']:g} and {budget}:"]
-    for name, *cells in table:
-        lines.append("  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)]).rstrip())
-    auto, *others = report["costs"]
+
+
+def _algorithm(report: CostReport) -> list[str]:
+    if (choice := report.get("algorithm")) is None:
+        return []
+    toffolis, expected = choice["toffolis"], choice["expected_toffolis"]
+    return [
+        f"Before an algorithm of {toffolis:,.0f} Toffolis, error {report['error']:g} is best:",
+        f"  overlap {choice['overlap']:.6g}, and {expected:,.0f} Toffolis expected in all runs",
+        "",
+    ]
+
+
+def _table(costs: list[MethodCost]) -> list[str]:
+    stages = [stage for stage in _STAGES if any(stage in cost.get("stages", ()) for cost in costs)]
+    table = [["method", "Toffolis", "Cliffords", "qubits", "terms", "error", *stages]]
+    for cost in costs:
+        if not cost["fits"]:
+            table.append([cost["method"], "no fit", *[""] * (len(table[0]) - 2)])
+            continue
+        name = f"{AUTO} ({cost['chosen']})" if cost["method"] == AUTO else cost["method"]
+        totals = cost["toffolis"], cost["cliffords"], cost["qubits"], cost["n_terms"]
+        parts = (f"{cost['stages'][x]:,}" if x in cost["stages"] else "-" for x in stages)
+        table.append([name, *(f"{total:,}" for total in totals), f"{cost['error']:.1e}", *parts])
+    first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
+    return [
+        "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        for name, *cells in table
+    ]
+
+
+def _against_the_paper(costs: list[MethodCost]) -> list[str]:
+    auto, *others = costs
     paper = [cost for cost in others if cost["fits"] and method_named(cost["method"]).from_paper]
-    if paper and auto["toffolis"]:
-        best = min(paper, key=lambda cost: cost["toffolis"])
-        lines.append(
-            f"\nThe paper's best method here ({best['method']}) takes {best['toffolis']:,} "
-            f"Toffolis, {best['toffolis'] / auto['toffolis']:.1f} times as many as auto."
-        )
-    return "\n".join(lines)
+    if not paper or not auto["toffolis"]:
+        return []
+    best = min(paper, key=lambda cost: cost["toffolis"])
+    return [
+        "",
+        f"The paper's best method here ({best['method']}) takes {best['toffolis']:,} "
+        f"Toffolis, {best['toffolis'] / auto['toffolis']:.1f} times as many as auto.",
+    ]

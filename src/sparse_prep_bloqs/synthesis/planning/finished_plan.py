@@ -49,10 +49,6 @@ class Plan(Digested):
         """What the circuit gives each kept term, read from its tables."""
         raise NotImplementedError
 
-    def overlap(self) -> complex:
-        """<state|prepared>."""
-        return overlap_with(self.state, self.kept, self.amplitudes()) * self.global_phase
-
     def prepared_state(self) -> SparseState:
         rows, amplitudes = rows_of(self.state), self.amplitudes()
         if self.kept is not None:

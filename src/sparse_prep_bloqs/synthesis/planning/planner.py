@@ -73,9 +73,13 @@ class Planner:
         budget = math.inf if max_qubits is None else check_int("max_qubits", max_qubits, 0)
         if offer := self.best(budget):
             return offer.build()
+        raise self.refusal(max_qubits)
+
+    def refusal(self, max_qubits: int | None) -> ValueError:
+        """Why nothing fits this budget."""
         if (unlimited := self.best()) is None:
-            raise self._request.out_of_reach(self._method)
-        raise ValueError(
+            return self._request.out_of_reach(self._method)
+        return ValueError(
             f"max_qubits={max_qubits} is too small: method {self._method!r} needs at least "
             f"{self._least_qubits(unlimited)} qubits here, phase gradient included"
         )

@@ -1,0 +1,157 @@
+"""`overlap_tradeoff`: how many terms are worth keeping before a phase estimation."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from sparse_prep_bloqs._util.checks import check_int, check_real
+from sparse_prep_bloqs._util.progress import progress
+from sparse_prep_bloqs.states.state import SparseState
+from sparse_prep_bloqs.synthesis.planning.finished_plan import overlap_with
+from sparse_prep_bloqs.synthesis.planning.offers import Offer
+from sparse_prep_bloqs.synthesis.planning.planner import Planner
+from sparse_prep_bloqs.synthesis.planning.request import Request
+
+from .point_sequence import PointSequence
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Closer together where the overlap changes fastest. The first loses an overlap of 1e-8.
+_ERRORS = (
+    *(1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 3e-3, 5e-3, 7e-3, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.07),
+    *(0.1, 0.125, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+)
+
+
+@frozen
+class OverlapPoint:
+    """`SparseStatePrep.from_state(..., error=error)` has exactly these figures.
+
+    Attributes:
+        error: The distance allowed.
+        overlap: |<state|prepared>|^2, the chance that a phase estimation finds the state.
+        n_terms: The terms of the prepared state.
+    """
+
+    error: float
+    overlap: float
+    n_terms: int
+    toffolis: int
+
+
+@frozen(repr=False)
+class OverlapTradeoff(PointSequence[OverlapPoint]):
+    """Points by rising overlap. Each costs more Toffolis than the one before."""
+
+    _title: str
+
+    _HEADER = ("error", "overlap", "terms", "Toffolis")
+
+    def _cells(self, point: OverlapPoint) -> Sequence[object]:
+        return f"{point.error:g}", f"{point.overlap:.8f}", point.n_terms, point.toffolis
+
+    def best(self, algorithm_toffolis: float) -> OverlapPoint:
+        """The point with the fewest Toffolis expected, if a run is repeated until it succeeds.
+
+        Args:
+            algorithm_toffolis: The cost of one run, apart from the preparation.
+
+        Returns:
+            The point with the least (toffolis + algorithm_toffolis) / overlap.
+
+        >>> from sparse_prep_bloqs import SparseState, overlap_tradeoff
+        >>> curve = overlap_tradeoff(SparseState.from_dict({"0011": 0.99, "1100": -0.14}))
+        >>> curve.best(10).n_terms, curve.best(10**6).n_terms
+        (1, 2)
+        """
+        others = checked_toffolis(algorithm_toffolis)
+        return min(self, key=lambda point: (point.toffolis + others) / point.overlap)
+
+    def plot(self, ax: "Axes | None" = None, algorithm_toffolis: float | None = None) -> "Axes":
+        """Draw the Toffolis against the overlap that is lost, with the terms that are kept.
+
+        Args:
+            ax: The matplotlib axes to draw on; new ones by default.
+            algorithm_toffolis: If given, the `best` point for it is marked.
+
+        Returns:
+            The axes.
+
+        >>> from matplotlib.figure import Figure
+        >>> from sparse_prep_bloqs import SparseState, overlap_tradeoff
+        >>> curve = overlap_tradeoff(SparseState.from_dict({"0011": 0.99, "1100": -0.14}))
+        >>> curve.plot(Figure().subplots()).get_ylabel()
+        'Toffolis'
+        """
+        from .plots import plot_overlaps
+
+        return plot_overlaps(self, self._title, algorithm_toffolis, ax)
+
+
+def checked_toffolis(count: float) -> float:
+    if not 0 <= check_real("algorithm_toffolis", count) < math.inf:
+        raise ValueError(f"algorithm_toffolis must be finite and not negative, not {count}")
+    return float(count)
+
+
+def overlap_tradeoff(
+    state: SparseState, max_qubits: int | None = None, method: str = "auto"
+) -> OverlapTradeoff:
+    """How the Toffolis of `SparseStatePrep` rise with its overlap with the state.
+
+    A phase estimation that starts from an overlap p has to be run 1/p times. So it seldom needs
+    the whole state, and a looser error drops most of the terms.
+
+    Args:
+        state: What to prepare.
+        max_qubits: As in `SparseStatePrep.from_state`. Errors that do not fit it are left out.
+        method: As in `SparseStatePrep.from_state`.
+
+    Returns:
+        A sequence of points with `error`, `overlap`, `n_terms` and `toffolis`, by rising overlap,
+        for errors from 0.9 to 1e-4. `from_state(state, error=point.error, max_qubits=...)` meets a
+        point exactly. It has `best(algorithm_toffolis)` and `plot()`.
+
+    Raises:
+        ValueError: If no error fits `max_qubits`.
+
+    >>> from sparse_prep_bloqs import SparseState, overlap_tradeoff
+    >>> curve = overlap_tradeoff(SparseState.from_dict({"0011": 0.99, "1100": -0.14}))
+    >>> curve[0].n_terms, round(curve[0].overlap, 2), curve[0].toffolis
+    (1, 0.98, 0)
+    """
+    return overlap_curve(Request(state), max_qubits, method)
+
+
+def overlap_curve(request: Request, max_qubits: int | None, method: str) -> OverlapTradeoff:
+    """For any form of the preparation. The request's own error is not used."""
+    budget = math.inf if max_qubits is None else check_int("max_qubits", max_qubits, 0)
+    found = []
+    with progress("overlap trade-off", len(_ERRORS), unit="error") as report:
+        for error in _ERRORS:
+            planner = Planner(request.with_error(error), method)
+            if offer := planner.best(budget):
+                found.append(_point(error, offer))
+            report(1)
+    if not found:
+        raise planner.refusal(max_qubits)
+    points: list[OverlapPoint] = []
+    for point in sorted(found, key=lambda point: (point.toffolis, -point.overlap, point.error)):
+        if not points or point.overlap > points[-1].overlap:
+            points.append(point)
+    state = request.state
+    title = f"{state.n_terms:,} terms on {state.n_qubits:,} qubits"
+    return OverlapTradeoff(
+        tuple(points), title + (f", budget {max_qubits:,}" if max_qubits else "")
+    )
+
+
+def _point(error: float, offer: Offer) -> OverlapPoint:
+    plan = offer.build()
+    amplitudes = plan.amplitudes()
+    overlap = min(abs(overlap_with(plan.state, plan.kept, amplitudes)) ** 2, 1.0)
+    return OverlapPoint(error, overlap, int(np.count_nonzero(amplitudes)), offer.toffolis)
