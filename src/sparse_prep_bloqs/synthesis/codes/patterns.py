@@ -58,7 +58,7 @@ def patterns_of_runs(rows: Array, n_columns: int, longest: int) -> Array:
     """
     counts = np.zeros((n_columns, longest), np.int64)
     order, agreeing = np.arange(len(rows)), np.zeros(len(rows), np.int64)
-    spare = np.zeros((2, len(rows)), np.int64)
+    spare = np.zeros((3, len(rows)), np.int64)
     for j in range(n_columns):
         _sort_by_column(rows, j, order, agreeing, spare)
         for agreement in agreeing:
@@ -70,19 +70,21 @@ def patterns_of_runs(rows: Array, n_columns: int, longest: int) -> Array:
 
 
 @inline
-def _sort_by_column(rows: Array, j: int, order: Array, agreeing: Array, ones: Array) -> None:
+def _sort_by_column(rows: Array, j: int, order: Array, agreeing: Array, spare: Array) -> None:
     """One stable step of that sort. It has no branch on the bits, which would be unpredictable."""
+    for i in range(len(rows)):  # a pass of its own, so that these scattered reads overlap
+        spare[2, i] = bit_at(rows[order[i], j >> 6], j)
     n_zeros = n_ones = 0
     since_zero = since_one = -1  # the least agreement since the last row with that bit
     for i in range(len(rows)):
-        row, bit = order[i], bit_at(rows[order[i], j >> 6], j)
+        row, bit = order[i], spare[2, i]
         since_zero, since_one = min(since_zero, agreeing[i]), min(since_one, agreeing[i])
         order[n_zeros], agreeing[n_zeros] = row, since_zero + 1
-        ones[0, n_ones], ones[1, n_ones] = row, since_one + 1
+        spare[0, n_ones], spare[1, n_ones] = row, since_one + 1
         since_zero, since_one = since_zero + (1 - bit) * (j + 2), since_one + bit * (j + 2)
         n_zeros, n_ones = n_zeros + 1 - bit, n_ones + bit
     for i in range(n_ones):
-        order[n_zeros + i], agreeing[n_zeros + i] = ones[0, i], ones[1, i]
+        order[n_zeros + i], agreeing[n_zeros + i] = spare[0, i], spare[1, i]
 
 
 @kernel
