@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from attrs import evolve, frozen
-from numba.core.typing.templates import Signature
+from qualtran import Signature
 
 from sparse_prep_bloqs._util.symbolic import Size
 from sparse_prep_bloqs.bloqs.framework.registers import control, number, one_wire, signature_of

@@ -4,8 +4,7 @@ import itertools
 from functools import cached_property
 
 from attrs import evolve, frozen
-from numba.core.typing.templates import Signature
-from qualtran import QUInt, Side
+from qualtran import QUInt, Side, Signature
 
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_in, fan_out
 from sparse_prep_bloqs.bloqs.framework.measurements import MEASURE_X, forget, measure

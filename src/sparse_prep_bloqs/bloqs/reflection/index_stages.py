@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from attrs import evolve, frozen
-from numba.core.typing.templates import Signature
+from qualtran import Signature
 
 from sparse_prep_bloqs.bloqs.dense.level_rotation import Rotation
 from sparse_prep_bloqs.bloqs.framework.measurements import concatenate, forget

@@ -3,8 +3,7 @@
 from functools import cached_property
 
 from attrs import frozen
-from numba.core.typing.templates import Signature
-from qualtran import Bloq
+from qualtran import Bloq, Signature
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs.bloqs.dense.level_rotation import ConstantPhase

@@ -5,8 +5,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cached_property
 
 from attrs import frozen
-from numba.core.typing.templates import Signature
-from qualtran import Bloq
+from qualtran import Bloq, Signature
 
 from sparse_prep_bloqs.bloqs.framework.measurements import Z
 from sparse_prep_bloqs.bloqs.framework.registers import control, number, signature_of

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from attrs import evolve, frozen
-from numba.core.typing.templates import Signature
-from qualtran import QBit, Register, Side
+from qualtran import QBit, Register, Side, Signature
 
 from sparse_prep_bloqs._util.bits import ceil_log2
 from sparse_prep_bloqs.bloqs.framework.cnots import fan_out

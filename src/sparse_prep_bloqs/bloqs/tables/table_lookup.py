@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from attrs import evolve, field, frozen
-from numba.core.typing.templates import Signature
+from qualtran import Signature
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.checks import check_int, check_size

@@ -4,8 +4,7 @@ from contextlib import nullcontext
 from functools import cached_property
 
 from attrs import evolve, frozen
-from numba.core.typing.templates import Signature
-from qualtran import Bloq
+from qualtran import Bloq, Signature
 
 from sparse_prep_bloqs.bloqs.framework.measurements import Z, forget, pay_sign
 from sparse_prep_bloqs.bloqs.framework.registers import record, signature_of, wire_per_qubit
