@@ -265,6 +265,13 @@ def test_a_dets_bin_that_begins_as_gzip_does(load):
     assert load(struct.pack("<ii", len(rows), 10) + rows.tobytes()).n_terms == len(rows)
 
 
+def test_quotes_are_read_alike_in_long_runs_of_rows(load):
+    rows = [f'"{i:010b}",{i + 0.5},"x"' for i in range(700)]
+    rows[400] = f'"{400:010b}","400.5","x,y"'
+    state = load("\n".join(['"bitstring","amplitude","note"', *rows]))
+    assert_terms(state, {f"{i:010b}": i + 0.5 for i in range(700)})
+
+
 def test_a_quoted_cell_may_span_the_end_of_the_sample(load):
     rows = [f'{i:010b},1,"one\ntwo"' for i in range(700)]
     assert load("\n".join(["bitstring,amplitude,note", *rows])).n_terms == 700

@@ -61,14 +61,22 @@ def split_lines(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
     """The rows of `split_line`, without comments. Runs of simple lines take a faster way."""
     remaining, simple = iter(lines), _SIMPLE + delimiter.encode()
     while chunk := list(itertools.islice(remaining, _LINES_AT_ONCE)):
-        text = "\n".join([line for _, line in chunk])
+        text = _without_idle_quotes("\n".join([line for _, line in chunk]), delimiter)
         if delimiter != " " and not text.encode().translate(None, simple):
-            stripped = [(number, line.rstrip(delimiter)) for number, line in chunk]
-            yield from [(number, line.split(delimiter)) for number, line in stripped if line]
+            stripped = zip(chunk, [x.rstrip(delimiter) for x in text.split("\n")], strict=True)
+            yield from [(number, line.split(delimiter)) for (number, _), line in stripped if line]
             continue
         for number, line in chunk:
             if not is_comment(line) and (cells := split_line(line, delimiter)):
                 yield number, cells
+
+
+def _without_idle_quotes(text: str, delimiter: str) -> str:
+    """Quotes can go if none of them encloses a delimiter or a line's end."""
+    pieces = text.split('"')
+    enclosed = "".join(pieces[1::2])
+    are_idle = len(pieces) % 2 and delimiter not in enclosed and "\n" not in enclosed
+    return "".join(pieces) if are_idle else text
 
 
 def data_score(cells: list[str]) -> int:
@@ -100,7 +108,7 @@ def whole_records(lines: Iterable[Line], warn_of_rows: bool = False) -> Iterator
     """
     source = iter(lines)
     for first in source:
-        if '"' not in first[1]:
+        if '"' not in first[1] or first[1].count('"') % 2 == 0:
             yield first
             continue
         waiting = deque([first])
