@@ -157,6 +157,7 @@ def test_a_file_is_read_rightly(load, content, options, terms):
         ("01 0.7 -0.6 / 10 0.6 0.7", "choose one with root", {"01": 0.7 - 0.6j, "10": 0.6 + 0.7j}),
         ("01 3 0.6 / 10 5 -0.8", "columns={'amplitude': 2}", {"01": 3 + 0.6j, "10": 5 - 0.8j}),
         ("20 0 0.6 / 02 0 0.8", "If it is an empty orbital", {"1010": 0.6j, "0101": 0.8j}),
+        ("0 20 0.6 / 0 02 0.8", r"'determinant': \[0, 1\]", {"1010": 0.6j, "0101": 0.8j}),
         (SINGLET, "pass signs='interleaved'", SINGLET_TERMS | {"0110": -0.69282}),
         (
             "2ud0 0.9 / 2200 0.3 / u2d0 0.2",
@@ -194,6 +195,8 @@ PROSE = "".join(f" Iteration {i} of the solver has ended\n   {i}  -76.0{i}\n" fo
         ("bitstring,ground,excited_state / 01,0.6,0.8", {}, "column 'excited_state'"),
         ("alpha,beta,c / 3,5,1.0", {"n_qubits": 6}, "bit_order='little' and n_qubits"),
         ("alpha,beta,c / 110,10,1.0", {}, "unequal widths"),
+        ("1100.0 1100 0.97 / 1010.0 0110 0.2", {}, "second bit string that was saved as a number"),
+        ("1100,1100.0,0.97 / 0110,110.0,0.2", {}, "second bit string that was saved as a number"),
         ("det,c1,c2 / 20,0.8,-0.6", {}, r"states \[1, 2\], named \['c1', 'c2'\]"),
         ("20 0.8 0.1 -0.6 / 02 0.6 0.2 0.8", {}, "If each is a state, choose one with root"),
         (ROOTS, {"root": 2}, "not root 2"),

@@ -16,6 +16,7 @@ from .cell_splitting import is_note
 from .column_names import BASIS_ROLES, VALUE_ROLES, Column, advice, competing, hint_of
 
 _PADDED = re.compile(r"0[01]+")
+_BITS_AS_FLOAT = re.compile(r"([01]+)[.,]0+")
 _NUMBERED = re.compile(r"(\D*?)[\W_]*(\d{1,9})\W*")
 
 
@@ -53,6 +54,8 @@ def find_amplitudes(columns: list[Column], basis: Column, options: LoadOptions) 
             raise _unclear(unknown[0], real)
         return AmplitudeColumns(real, imag)
     _check_unnamed(unknown, rest)
+    if len(unknown) > 1:
+        _check_not_bits(unknown[0], basis)
     if len(unknown) == 1:
         return AmplitudeColumns(unknown[0], imag)
     if imag is not None or any(column.name for column in (basis, *columns)):
@@ -152,6 +155,17 @@ def _check_unnamed(unknown: list[Column], columns: list[Column]) -> None:
         raise ValueError(
             f"{quote(padded)} looks like a second bit string, but its column does not go with the "
             f"first: {advice('amplitude', unknown[-1])}"
+        )
+
+
+def _check_not_bits(column: Column, basis: Column) -> None:
+    """Refuse numbers such as 1100.0 beside bit strings of that width: they are the other spin's."""
+    matches = list(map(_BITS_AS_FLOAT.fullmatch, column.cells))
+    widths = [len(match[1]) for match in matches if match]
+    if not column.name and all(matches) and max(widths) == len(basis.keys[0]) > 1:
+        raise ValueError(
+            f"{quote(max(column.cells, key=len))} looks like a second bit string that was saved as "
+            "a number: save its column as text, or name the columns"
         )
 
 

@@ -84,8 +84,9 @@ def _may_hold_a_zero_part(run: list[Column], columns: list[Column]) -> bool:
 def warn_if_empty_orbital(basis: BasisColumns, real: Column, imag: Column) -> None:
     """In `20 0 0.6`, the 0 is read as a real part, but Molpro prints an empty orbital that way."""
     first = basis.columns[0]
-    if set(real.cells) == {"0"} and real.position > first.position and _width(first, _DETERMINANT):
-        choice = {"determinant": [first.label, real.label], "amplitude": imag.label}
+    if set(real.cells) == {"0"} and _width(first, _DETERMINANT):
+        parts = sorted([*basis.columns, real], key=lambda column: column.position)
+        choice = {"determinant": [column.label for column in parts], "amplitude": imag.label}
         warn(
             f"{real} is read as a real part of 0. If it is an empty orbital, "
             f"pass {argument('columns', choice)}"
