@@ -47,10 +47,16 @@ def test_bad_determinants(terms, message):
         SparseState.from_determinants(terms)
 
 
+@pytest.fixture
+def pyscf():
+    package = pytest.importorskip("pyscf")
+    with package.lib.with_omp_threads(1):
+        yield package
+
+
 @pytest.mark.parametrize("spin_order", ["blocked", "interleaved"])
 @pytest.mark.parametrize("geometry", [WATER, HYDROXYL])
-def test_the_signs_are_physical(tmp_path, geometry, spin_order):
-    pyscf = pytest.importorskip("pyscf")
+def test_the_signs_are_physical(pyscf, tmp_path, geometry, spin_order):
     from pyscf import ao2mo, fci
 
     molecule = pyscf.gto.M(basis="sto-3g", verbose=0, **geometry)

@@ -37,6 +37,11 @@ def mean_field(name, method="RHF"):
     return getattr(pyscf.scf, method)(molecule).run(conv_tol=1e-12)
 
 
+@functools.cache
+def three_fci_roots():
+    return fci.FCI(mean_field("closed"), singlet=False).run(nroots=3)
+
+
 def energy(state, field, spin_order, orbitals=None):
     """In the first orbitals of a restricted calculation."""
     norb = state.n_qubits // 2
@@ -135,7 +140,8 @@ def test_ccsd(name, method, frozen):
     solver = cc.CCSD(field, frozen=per_spin(frozen, field)).run()
     vector, nelec = cluster_vector(solver, field.mol.nelec), field.mol.nelec
     assert_is_vector(solver, vector, 6, nelec, core=True)
-    assert SparseState.from_solver(solver).n_qubits == 2 * np.max(solver.nmo)
+    bare, whole = (SparseState.from_solver(solver, core=core) for core in (False, True))
+    assert (bare.n_qubits, bare.norm) == (2 * np.max(solver.nmo), pytest.approx(whole.norm))
 
 
 def test_ccsd_of_two_electrons_is_exact():
@@ -183,16 +189,16 @@ def test_an_active_space_with_a_core_for_each_spin():
 def test_several_roots():
     field = mean_field("closed")
     active = mcscf.CASCI(field, 4, 4)
-    active.fcisolver.nroots = 2
-    for solver in (fci.FCI(field).run(nroots=2), ci.CISD(field).run(nroots=2), active.run()):
+    active.fcisolver.nroots = 3
+    for solver in (three_fci_roots(), ci.CISD(field).run(nroots=3), active.run()):
         core = hasattr(solver, "mo_coeff")
-        for root in (0, 1):
+        for root in (0, 2):
             orbitals = solver.mo_coeff if core else None
             assert_has_energy(solver, field, solver.e_tot[root], orbitals, root=root, core=core)
-        with pytest.raises(ValueError, match="holds 2 states: choose one with root"):
+        with pytest.raises(ValueError, match="holds 3 states: choose one with root"):
             SparseState.from_solver(solver)
-        with pytest.raises(ValueError, match="holds the states 0 to 1"):
-            SparseState.from_solver(solver, root=2)
+        with pytest.raises(ValueError, match="holds the states 0 to 2"):
+            SparseState.from_solver(solver, root=3)
 
 
 def test_roots_with_spins_of_their_own():
@@ -294,7 +300,7 @@ def test_a_ci_vector_is_no_state_vector():
 @pytest.mark.parametrize("spin_order", SPIN_ORDERS)
 @pytest.mark.parametrize("root", range(3))
 def test_singlets_and_triplets_show_their_sign_convention(root, spin_order):
-    solver = fci.FCI(mean_field("closed"), singlet=False).run(nroots=3)
+    solver = three_fci_roots()
     for signs, other in (SPIN_ORDERS, SPIN_ORDERS[::-1]):
         terms = SparseState.from_solver(solver, root=root, spin_order=signs).to_dict()
         tables = np.array([list(map(int, f"{row:012b}")) for row in terms])

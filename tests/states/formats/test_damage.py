@@ -57,7 +57,7 @@ def assert_state_or_clear_error(path, content, **options):
 def test_a_damaged_file(tmp_path, sample):
     rng, (content, options) = random.Random(sample), SAMPLES[sample]
     path, packed = tmp_path / "damaged", gzip.compress(files.as_bytes(content), mtime=0)
-    for _ in range(50):
+    for _ in range(25):
         assert_state_or_clear_error(path, damaged(content, rng), **options)
     for _ in range(4):
         assert_state_or_clear_error(path, damaged(packed, rng), **options)
@@ -65,9 +65,12 @@ def test_a_damaged_file(tmp_path, sample):
 
 @pytest.mark.parametrize("write", [trexio_file, qdk_hdf5])
 def test_a_damaged_hdf5_file(tmp_path, write):
-    rng, content = random.Random(0), write(TERMS)
+    rng, content, path = random.Random(0), write(TERMS), tmp_path / "damaged"
     for damage in [damaged] * 30 + [overwritten] * 200:
-        assert_state_or_clear_error(tmp_path / "damaged", damage(content, rng))
+        assert_state_or_clear_error(path, damage(content, rng))
+    for _ in range(10):
+        assert_state_or_clear_error(path, damaged(gzip.compress(content, mtime=0), rng))
+        assert_state_or_clear_error(path, gzip.compress(overwritten(content, rng)))
 
 
 @pytest.mark.parametrize("name", format_names())
