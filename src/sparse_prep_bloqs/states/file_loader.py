@@ -46,10 +46,10 @@ def _read_any(file: InputFile, options: LoadOptions) -> Contents:
                 return file_format.read(file, options)
     except ValueError as error:
         if file.is_text and (program := program_that_wrote(file.start.decode("latin-1"))):
-            raise _not_recognised(
-                f"it comes from {program}; copy the determinants and their coefficients to a "
-                "file of their own"
-            ) from None
+            advice = "copy the determinants and their coefficients to a file of their own"
+            if program == "Molpro":
+                advice += f", and read it with {argument('signs', 'interleaved')}"
+            raise _not_recognised(f"it comes from {program}; {advice}") from None
         if isinstance(error, OtherFormatError):
             raise _not_recognised(f"as a table, {error}") from None
         raise

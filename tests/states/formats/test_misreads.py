@@ -233,7 +233,7 @@ PROSE = "".join(f" Iteration {i} of the solver has ended\n   {i}  -76.0{i}\n" fo
         (
             "***  PROGRAM SYSTEM MOLPRO  *** / " + ROOTS + " / Energy: 1",
             {},
-            UNKNOWN.format("Molpro"),
+            UNKNOWN.format("Molpro.*signs='interleaved'"),
         ),
         ("   * O   R   C   A * / " + PROSE, {}, UNKNOWN.format("ORCA")),
         ("Psi4: An Open-Source Ab Initio Package / " + PROSE, {}, UNKNOWN.format("Psi4")),
