@@ -54,10 +54,10 @@ def _say(kind: str, message: object) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from . import plot_file
+    from . import output_files
 
     if args.plot is not None:
-        plot_file.check_plot_path(args.plot)
+        output_files.check_plot_path(args.plot)
     state, about = reading.read_state(args)
     if not args.json:
         print(reading.describe(about), flush=True)
@@ -68,7 +68,7 @@ def _run(args: argparse.Namespace) -> None:
         state, args.error, args.max_qubits, args.method, args.unitary, args.algorithm_toffolis
     )
     if args.plot is not None:
-        plot_file.save_plot(
+        output_files.save_plot(
             state, report["error"], args.method or AUTO, args.unitary, args.plot, args.max_qubits
         )
     print(
