@@ -88,7 +88,7 @@ def test_a_twist_splits_a_symmetric_set(n, weight):
     assert toffolis(isometry) <= state.n_terms - 2
     assert_maps_addresses_to_rows(isometry, state)
     assert_permutes_all_basis_states(isometry, n)
-    candidate = tree_candidate.TreeCandidate(Request(state, phase_bitsize=3), TreeMethod())
+    (candidate,) = TreeMethod().candidates(Request(state, phase_bitsize=3))
     for offer in candidate.offers(np.inf):
         check_prep(SparseStatePrep(offer.build()), state, seeds=[0])
     bound = SparseStatePrep.from_shape(n, state.n_terms, 10, "tree", True)
@@ -126,9 +126,9 @@ def _with_a_deep_fallback():
 def test_the_trees_fallback(monkeypatch, where):
     _starved(monkeypatch, attempts=int(where == "below"))
     state = SparseState.random(7, 13) if where == "root" else _with_a_deep_fallback()
-    planner = tree_candidate.TreeCandidate(Request(state, phase_bitsize=4), TreeMethod())
+    (planner,) = TreeMethod().candidates(Request(state, phase_bitsize=4))
     assert planner.isometry.fallbacks
-    fused_and_separate = planner.offers(np.inf)
+    fused_and_separate = list(planner.offers(np.inf))
     assert len(fused_and_separate) == 2
     for offer in fused_and_separate:
         check_prep(SparseStatePrep(offer.build()), state)

@@ -59,17 +59,20 @@ def test_the_floor_holds_and_the_leaves_are_independent(state, max_ancillas):
             assert_independent(leaves, leaves.tree.spans(LEAF))
 
 
-@pytest.mark.parametrize("n_products", [80, 112, 144])
-def test_uneven_splits_fill_the_leaves_of_a_molecule(n_products):
-    leaves = search_of(example_state()).leaves(n_products)
-    # Even splits would make 128, 128 and 64 or more, and fill the second less than two thirds.
+@pytest.mark.parametrize("max_ancillas", [50, 80, 120])
+def test_uneven_splits_fill_the_leaves_of_a_molecule(max_ancillas):
+    search = search_of(example_state())
+    leaves = search.leaves(search.best(toffolis, max_ancillas).n_products)
+    # Even splits make 2^k leaves, which may be half empty.
     assert 10_000 / leaves.size.n_leaves > 0.85 * (leaves.n_columns - leaves.size.levels)
     assert_independent(leaves, leaves.tree.spans(LEAF)[::16])
 
 
 def test_large_trees_take_spare_columns_in_place_of_tests(monkeypatch):
     monkeypatch.setattr(leaf_search, "_MOST_TESTED_WORK", 0)
-    leaves = search_of(example_state()).leaves(256)
+    monkeypatch.setattr(leaf_search, "_LEAST_UNTESTED_PRODUCTS", 100)
+    search = search_of(example_state())
+    leaves = search.leaves(max(search._aims))
     spans = leaves.tree.spans(LEAF)
     assert max(span.size for span in spans) <= leaves.n_columns - 48
     assert_independent(leaves, spans[::8])
