@@ -12,6 +12,8 @@ from tests.support.api_surface import surface
 
 ROOT = Path(__file__).parents[1]
 RELEASED = json.loads((ROOT / "tests/released_api.json").read_text())
+# A limit may rise: every call that worked still does, with the same result.
+RAISED_LIMITS = {"simulate": ("max_gates=10000000", "max_gates=100000000")}
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +42,8 @@ def test_names_and_arguments(today):
     for name, old in RELEASED["python"].items():
         assert name in today["python"]
         new = today["python"][name]
+        if name in RAISED_LIMITS:
+            old = [argument.replace(*RAISED_LIMITS[name]) for argument in old]
         assert new is None if old is None else accepts_all_calls(old, new), name
 
 

@@ -37,10 +37,11 @@ def to_cirq(
     >>> [registers["target_state"].index(op.qubits[0]) for op in circuit.all_operations()]
     [0, 2]
     """
-    check_runnable(bloq, max_gates, "export")
+    n_gates = check_runnable(bloq, max_gates, "export")
     line = map(cirq.LineQubit, itertools.count())
     writer = CirqWriter(line.__next__, lambda number, _: f"m{number}")
     inputs = {r.name: writer.allocate(r.total_bits()) for r in bloq.signature.lefts()}
-    ends = writer.write(bloq, inputs)
+    with writer.showing_progress("exporting", n_gates):
+        ends = writer.write(bloq, inputs)
     registers = {name: tuple(qubits) for name, qubits in (inputs | ends).items()}
     return cirq.Circuit.from_moments(*map(cirq.Moment, writer.moments)), registers

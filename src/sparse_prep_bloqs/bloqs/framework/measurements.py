@@ -7,7 +7,7 @@ sign fixes fire. Our circuits do the same for all outcomes, so one run stands fo
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
@@ -120,6 +120,12 @@ class Forget(AtomicBloq):
     _LABELS = {"outcomes": "end"}
 
 
+@lru_cache(maxsize=64)
+def _sign_signature(n_qubits: int, width: int) -> Signature:
+    """A sign fix has a gate with its own mask for every row, and they all share this."""
+    return signature_of(wire_per_qubit("qubits", n_qubits), record(width))
+
+
 @frozen
 class PhaseIfOdd(AtomicBloq):
     """Z on one qubit, or CZ on two, if `outcomes & mask` has odd parity. It counts as that gate."""
@@ -128,9 +134,9 @@ class PhaseIfOdd(AtomicBloq):
     width: int
     mask: int
 
-    @cached_property
+    @property
     def signature(self) -> Signature:
-        return signature_of(wire_per_qubit("qubits", self.n_qubits), record(self.width))
+        return _sign_signature(self.n_qubits, self.width)
 
     def _gate_totals(self) -> GateTotals:
         return [(Z if self.n_qubits == 1 else C_Z, 1)]

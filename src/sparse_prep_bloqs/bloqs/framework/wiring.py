@@ -1,8 +1,8 @@
 """`Wiring`: what a bloq's `_wire` describes its circuit to.
 
 Unlike Qualtran's soquets, wires are mutable, so a gate is one statement with nothing to hand on.
-A back end decides what a statement does: `Builder` makes a Qualtran decomposition of it, and
-`Tally` only counts it.
+A back end decides what a statement does: `Builder` makes a Qualtran decomposition of it, `Tally`
+only counts it, and `DirectWiring` hands it to a simulator or an exporter.
 """
 
 import abc
@@ -88,7 +88,7 @@ class Wiring(abc.ABC):
                 raise ValueError(f"{bloq} needs {_wanted(register)} for {register.name!r}")
             dtype = register.dtype
             for wire in given if register.shape else (given,):
-                if wire.dtype == dtype:
+                if wire.dtype is dtype or wire.dtype == dtype:
                     continue
                 if (wire.dtype.num_qubits, wire.dtype.num_cbits) != (
                     dtype.num_qubits,

@@ -1,7 +1,8 @@
 """Walk a bloq's Qualtran decomposition down to gates, in the order they were added."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,10 +20,11 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qualtran.symbolics import SymbolicInt, is_symbolic
 
 from sparse_prep_bloqs._util.checks import check_int
-from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq
+from sparse_prep_bloqs._util.progress import progress
+from sparse_prep_bloqs.bloqs.framework.wired_bloq import AllGates, AtomicBloq, WiredBloq
 
-# A register's value is a flat list: its qubits, or the one value of each classical wire.
-Values = dict[str, list[Any]]
+from .direct_wiring import DirectWiring, Values
+
 Handler = TypeVar("Handler", bound=Callable[..., Values | None])
 
 _REGROUPING = (Split, Join, Split2, Join2, Partition, Cast)
@@ -43,8 +45,12 @@ def _count_gates(bloq: Bloq) -> SymbolicInt:
         raise ValueError(f"{bloq} holds what is not a gate that can be run: {cause}") from cause
 
 
-def check_runnable(bloq: Bloq, max_gates: int, verb: str) -> None:
-    """Refuse at once what has no circuit, or one that would take too long to `verb`."""
+def check_runnable(bloq: Bloq, max_gates: int | None, verb: str) -> int:
+    """Refuse at once what has no circuit, or one that would take too long to `verb`.
+
+    Returns:
+        The number of gates.
+    """
     if not isinstance(bloq, Bloq):
         raise TypeError(f"expected a bloq, not a {type(bloq).__name__}")
     if isinstance(bloq, WiredBloq) and not bloq._has_circuit():
@@ -52,17 +58,29 @@ def check_runnable(bloq: Bloq, max_gates: int, verb: str) -> None:
     gates = _count_gates(bloq)
     if is_symbolic(gates):
         raise ValueError(f"{bloq} has symbolic sizes, and so no circuit to {verb}")
-    if gates > check_int("max_gates", max_gates, 0):
+    if max_gates is not None and gates > check_int("max_gates", max_gates, 0):
         raise ValueError(
             f"the circuit has {int(gates):,} gates, too many to {verb}: the limit is "
             f"max_gates={max_gates:,}"
         )
+    return int(gates)
+
+
+def _has_wiring(bloq: Bloq) -> bool:
+    return isinstance(bloq, WiredBloq) and not isinstance(bloq, AtomicBloq)
+
+
+def _decomposition(bloq: Bloq) -> CompositeBloq:
+    if _has_wiring(bloq):
+        # Straight to its `_wire`, without first totalling its gates to see whether it is large.
+        return Bloq.decompose_bloq(AllGates(bloq))
+    return bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
 
 
 def _compile(bloq: Bloq) -> list[_Call] | None:
     """The calls of a decomposition, between one for its inputs and one for its outputs."""
     try:
-        composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+        composite = _decomposition(bloq)
     except (DecomposeNotImplementedError, DecomposeTypeError):
         return None
     ends: dict[tuple[int, bool], list[tuple[str, tuple[int, ...], int]]] = defaultdict(list)
@@ -105,12 +123,29 @@ def runs(*gates: type[Bloq]) -> Callable[[Handler], Handler]:
 
 
 class Walker:
-    """Decomposes a bloq until it meets a gate for which a subclass has a method: see `runs`."""
+    """Decomposes a bloq until it meets a gate for which a subclass has a method: see `runs`.
 
-    def __init__(self) -> None:
+    Args:
+        direct: Go through our own bloqs by `DirectWiring`. That meets the same gates in the same
+            order, and is many times faster than building each decomposition.
+    """
+
+    def __init__(self, direct: bool) -> None:
         self._compile = lru_cache(maxsize=256)(_compile)
-        methods = [getattr(self, name) for name in dir(type(self))]
-        self._handlers = {gate: m for m in methods for gate in getattr(m, "gates", ())}
+        self._direct = DirectWiring(self.run) if direct else None
+        self._handlers = {
+            gate: getattr(self, name)
+            for cls in reversed(type(self).__mro__)
+            for name, member in vars(cls).items()
+            for gate in getattr(member, "gates", ())
+        }
+        self.advance: Callable[[int], None] = lambda gates: None
+
+    @contextmanager
+    def showing_progress(self, description: str, n_gates: int) -> Iterator[None]:
+        """A method that stands for several gates reports all but one of them to `advance`."""
+        with progress(description, n_gates, "gate") as self.advance:
+            yield
 
     def unknown(self, bloq: Bloq, values: Values) -> Values:
         """What to do at a gate that has neither a method nor a decomposition."""
@@ -120,6 +155,7 @@ class Walker:
         """Apply the bloq to its LEFT and THRU registers; returns its THRU and RIGHT ones."""
         if handler := self._handlers.get(type(bloq)):
             made = handler(bloq, **values)
+            self.advance(1)
             return values | made if made else values
         if isinstance(bloq, _REGROUPING) and not bloq.signature.n_cbits():
             qubits = [q for register in bloq.signature.lefts() for q in values[register.name]]
@@ -128,9 +164,12 @@ class Walker:
             return {r.name: [next(remaining) for _ in range(r.total_bits())] for r in rights}
         if isinstance(bloq, WiredBloq) and not bloq._has_circuit():
             raise ValueError(f"{bloq} has only a shape, and so no circuit")
+        if self._direct and _has_wiring(bloq):
+            return self._direct.run_inside(bloq, values)
         calls = self._compile(bloq)
-        if calls is None:
-            return self.unknown(bloq, values)
+        return self.unknown(bloq, values) if calls is None else self._run_calls(calls, values)
+
+    def _run_calls(self, calls: list[_Call], values: Values) -> Values:
         slots: dict[int, list[Any]] = {}
 
         def take(call: _Call) -> Values:
