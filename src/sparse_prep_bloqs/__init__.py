@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from sparse_prep_bloqs.bloqs.tree.tree_isometry import TreeIsometry as TreeIsometry
     from sparse_prep_bloqs.bloqs.unitary import SparseStatePrepUnitary as SparseStatePrepUnitary
     from sparse_prep_bloqs.circuits.cirq_export import to_cirq as to_cirq
+    from sparse_prep_bloqs.circuits.qasm_export import to_qasm as to_qasm
     from sparse_prep_bloqs.circuits.simulate import simulate as simulate
     from sparse_prep_bloqs.states.shipped import example_state as example_state
     from sparse_prep_bloqs.states.state import SparseState as SparseState
@@ -53,6 +54,7 @@ _MODULES = {
     "published_costs": "analysis.published",
     "simulate": "circuits.simulate",
     "to_cirq": "circuits.cirq_export",
+    "to_qasm": "circuits.qasm_export",
     "tradeoff": "analysis.pareto",
 }
 __all__ = list(_MODULES)

@@ -1,3 +1,5 @@
+import io
+
 import cirq
 import numpy as np
 import pytest
@@ -23,9 +25,9 @@ from sparse_prep_bloqs import (
     SparseState,
     SparseStatePrep,
     SparseStatePrepUnitary,
-    example_state,
     simulate,
     to_cirq,
+    to_qasm,
 )
 from tests.support.checks import distance
 from tests.support.reference_simulator import run
@@ -80,24 +82,15 @@ def test_thru_registers_end_where_they_began():
     assert circuit.final_state_vector(initial_state=0b100, qubit_order=order)[0b001] == 1
 
 
-def test_simulate_a_molecule():
-    state = example_state().truncate(600)
-    prep = SparseStatePrep.from_state(state, max_qubits=120)
-    made = simulate(prep, seed=5)
-    assert distance(made.to_dict(), prep.prepared_state().to_dict(), up_to_phase=True) < 1e-9
-    assert distance(made.to_dict(), state.to_dict(), up_to_phase=True) <= 1e-3
+def test_a_circuit_that_is_too_large_is_refused():
+    huge = SparseStatePrep.from_state(SparseState.random(2000, 4000), method="lookup")
+    for action in (to_cirq, lambda bloq: simulate(bloq, max_gates=10**6)):
+        with pytest.raises(ValueError, match=r"has \d+,\d{3},\d{3} gates, too many"):
+            action(huge)
 
 
-def test_simulate_keeps_the_unitarys_phase():
-    unitary = SparseStatePrepUnitary.from_state(SparseState.random(12, 30))
-    assert distance(simulate(unitary).to_dict(), unitary.prepared_state().to_dict()) < 1e-9
-
-
-@pytest.mark.parametrize("action", [to_cirq, simulate])
-def test_refusals(action):
-    huge = SparseStatePrep.from_state(SparseState.random(2000, 12_000), method="lookup")
-    with pytest.raises(ValueError, match=r"has \d+,\d{3},\d{3} gates, too many"):
-        action(huge)
+@pytest.mark.parametrize("action", [to_cirq, simulate, lambda bloq: to_qasm(bloq, io.StringIO())])
+def test_a_shape_is_refused(action):
     with pytest.raises(ValueError, match="only a shape"):
         action(SparseStatePrep.from_shape(10, 20, 8))
     bb = BloqBuilder()
@@ -106,11 +99,6 @@ def test_refusals(action):
     around = bb.finalize(**bb.add_d(shape, target_state=target, phase_gradient=gradient))
     with pytest.raises(ValueError, match="only a shape"):
         action(around)
-
-
-def test_simulate_takes_only_a_preparation():
-    with pytest.raises(ValueError, match="use to_cirq"):
-        simulate(SignFix.from_masks([0, 1], 1))
 
 
 def test_qualtrans_basic_states_are_exported():

@@ -1,1 +1,1 @@
-"""Running a bloq's decomposition: into a cirq circuit, or on a sparse state."""
+"""Running a bloq's gates: into a cirq circuit, into an OpenQASM file, or on a sparse state."""
