@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -9,7 +10,9 @@ from sparse_prep_bloqs import (
     SparseStatePrepUnitary,
     cli,
     overlap_tradeoff,
+    to_qasm,
 )
+from sparse_prep_bloqs.bloqs.lookup import sparse_fix
 from tests.support.checks import qubits, toffolis
 from tests.support.states import METHODS
 
@@ -73,6 +76,8 @@ def test_a_warning_is_one_line(capsys, tmp_path):
         (["--max-qubits", "3"], "needs at least"),
         (["--error", "-1"], "error must be"),
         (["--plot", "front.txt"], "must end in"),
+        (["--qasm", "no/such/folder.qasm"], "there is no folder"),
+        (["--qasm", "."], "is a folder"),
         (["--spin-order", "interleaved"], "does not apply"),
         (["--error", "0.1", "--algorithm-toffolis", "9"], "not allowed with"),
         (["--algorithm-toffolis", "-9"], "must be finite and not negative"),
@@ -111,3 +116,30 @@ def test_the_error_for_an_algorithm(capsys, table):
     out = capsys.readouterr().out
     assert f"algorithm of 500 Toffolis, error {best.error:g} is best" in out
     assert f"Costs for error {best.error:g}" in out
+
+
+@pytest.mark.parametrize("form", [[], ["--unitary"]])
+def test_the_check_finds_the_stated_error(capsys, table, form):
+    assert cli.main([table, "--json", "--check", "--error", "0.3", *form]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert 0.01 < report["check"]["distance"] == pytest.approx(report["costs"][0]["error"])
+    assert cli.main([table, "--check", "--error", "0.3", *form]) == 0
+    assert f"{report['check']['distance']:.3e} from the input" in capsys.readouterr().out
+
+
+def test_a_failed_check_is_an_error_and_exports_nothing(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr(sparse_fix, "pay_sign", lambda *_: None)
+    path = tmp_path / "water.qasm"
+    assert cli.main(["--check", "--error", "0.1", "--method", "lookup", "--qasm", str(path)]) == 1
+    assert "the check failed" in capsys.readouterr().err
+    assert not path.exists()
+
+
+def test_qasm_is_the_chosen_circuit_and_never_replaces_the_input(capsys, table, tmp_path):
+    assert cli.main([table, "--method", "tree", "--qasm", str(tmp_path / "tree.qasm")]) == 0
+    assert cli.main([table, "--qasm", table]) == 1
+    assert "is the input file" in capsys.readouterr().err
+    to_qasm(
+        SparseStatePrep.from_state(SparseState.load(table), method="tree"), text := io.StringIO()
+    )
+    assert (tmp_path / "tree.qasm").read_text() == text.getvalue()

@@ -45,6 +45,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--version", action="version", version=f"%(prog)s {__version__}")
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--plot", metavar="FILE", help="also draw qubits against Toffolis (.png, .svg or .pdf)")
+    add(
+        "--check",
+        action="store_true",
+        help="simulate the chosen circuit, and print its distance from the input",
+    )
+    add("--qasm", metavar="FILE", help="also write the chosen circuit as OpenQASM 3")
     reading.add_arguments(parser)
     return parser
 
@@ -56,24 +62,32 @@ def _say(kind: str, message: object) -> None:
 def _run(args: argparse.Namespace) -> None:
     from . import output_files
 
-    if args.plot is not None:
-        output_files.check_plot_path(args.plot)
+    output_files.check_paths(args.plot, args.qasm, args.file)
     state, about = reading.read_state(args)
     if not args.json:
         print(reading.describe(about), flush=True)
 
-    from . import costing, printing
+    from sparse_prep_bloqs.circuits.qasm_export import to_qasm
 
-    report, _ = costing.costs(
+    from . import checking, costing, printing
+
+    report, chosen = costing.costs(
         state, args.error, args.max_qubits, args.method, args.unitary, args.algorithm_toffolis
     )
+    if not args.json:
+        print(printing.tabulate(report), flush=True)
+    if args.check:
+        report["check"] = checking.check(chosen, state, keeps_phase=args.unitary)
+        if not args.json:
+            print(printing.describe_check(chosen.method, report["check"]), flush=True)
+    if args.qasm is not None:
+        to_qasm(chosen, args.qasm)
     if args.plot is not None:
         output_files.save_plot(
             state, report["error"], args.method or AUTO, args.unitary, args.plot, args.max_qubits
         )
-    print(
-        json.dumps({"state": about, **report}, indent=2) if args.json else printing.tabulate(report)
-    )
+    if args.json:
+        print(json.dumps({"state": about, **report}, indent=2))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -92,7 +106,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
         return 1
-    except (ValueError, MemoryError) as error:
+    except (ValueError, RuntimeError, MemoryError) as error:
         _say("error", str(error) or "out of memory")
         return 1
     except KeyboardInterrupt:

@@ -14,6 +14,8 @@ from sparse_prep_bloqs.synthesis.planning.method_table import AUTO
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 
+from .checking import Check
+
 
 class MethodCost(TypedDict, total=False):
     """Beyond `method` and `fits`, the keys are there only if it fits."""
@@ -42,6 +44,7 @@ class CostReport(TypedDict):
     unitary: bool
     costs: list[MethodCost]
     algorithm: NotRequired[AlgorithmChoice]
+    check: NotRequired[Check]
 
 
 def costs(

@@ -1,4 +1,4 @@
-"""The file that --plot writes."""
+"""The files that --plot and --qasm write."""
 
 from pathlib import Path
 
@@ -7,11 +7,20 @@ from sparse_prep_bloqs.states.state import SparseState
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def check_plot_path(path: str) -> None:
-    if Path(path).suffix.lower() not in _PLOT_SUFFIXES:
-        raise ValueError(f"--plot {path}: the name must end in {', '.join(_PLOT_SUFFIXES)}")
-    if not Path(path).parent.is_dir():
-        raise ValueError(f"--plot {path}: there is no folder {Path(path).parent}")
+def check_paths(plot: str | None, qasm: str | None, source: str | None) -> None:
+    """Refuse before any work what would fail after it, or would overwrite the input."""
+    if plot is not None and Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
+        raise ValueError(f"--plot {plot}: the name must end in {', '.join(_PLOT_SUFFIXES)}")
+    for flag, name in (("--plot", plot), ("--qasm", qasm)):
+        if name is None:
+            continue
+        path = Path(name)
+        if not path.parent.is_dir():
+            raise ValueError(f"{flag} {name}: there is no folder {path.parent}")
+        if path.is_dir():
+            raise ValueError(f"{flag} {name}: this is a folder")
+        if source is not None and path.is_file() and path.samefile(source):
+            raise ValueError(f"{flag} {name}: this is the input file")
 
 
 def save_plot(

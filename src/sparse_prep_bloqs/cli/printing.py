@@ -10,6 +10,7 @@ from sparse_prep_bloqs.synthesis.planning.finished_plan import (
 )
 from sparse_prep_bloqs.synthesis.planning.method_table import AUTO, method_named
 
+from .checking import Check
 from .costing import CostReport, MethodCost
 
 _STAGES = (DENSE, FIND_INDEX, ROW_LOOKUP, SIGN_FLIP, SIGN_FIX, ISOMETRY)
@@ -27,6 +28,13 @@ def tabulate(report: CostReport) -> str:
             *_table(report["costs"]),
             *_against_the_paper(report["costs"]),
         ]
+    )
+
+
+def describe_check(method: str, check: Check) -> str:
+    return (
+        f"\nChecked: the {method} circuit, run with random measurement outcomes, makes a state "
+        f"{check['distance']:.3e} from the input."
     )
 
 
