@@ -2,17 +2,15 @@
 
 import math
 import os
-import shutil
-import uuid
 import zipfile
 import zlib
-from pathlib import Path
 
 import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
 from sparse_prep_bloqs._util.checks import check_size
+from sparse_prep_bloqs._util.whole_file import replacing
 from sparse_prep_bloqs.states.chemistry.string_pairs import ci_pairs
 from sparse_prep_bloqs.states.terms import NO_TERMS, Terms
 
@@ -33,29 +31,15 @@ _DAMAGE = (
 
 
 def write(path: str | os.PathLike[str], terms: Terms, norm: float) -> None:
-    target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            np.savez(
-                file,
-                format_version=FORMAT_VERSION,
-                n=terms.n_qubits,
-                bits=bits.to_bytes(terms.rows, terms.n_qubits),
-                amplitudes=np.asarray(terms.amplitudes),
-                norm=norm,
-            )
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
-    except OSError as error:
-        if error.errno is None:
-            raise
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        temporary.unlink(missing_ok=True)
+    with replacing(path) as file:
+        np.savez(
+            file,
+            format_version=FORMAT_VERSION,
+            n=terms.n_qubits,
+            bits=bits.to_bytes(terms.rows, terms.n_qubits),
+            amplitudes=np.asarray(terms.amplitudes),
+            norm=norm,
+        )
 
 
 class _Archive:
