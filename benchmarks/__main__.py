@@ -2,15 +2,17 @@ import argparse
 import subprocess
 import sys
 
-from .cases import CASES, warm_up
+from .cases import CASES, ONLY_BY_NAME, warm_up
 from .measure import MISSED
 
 parser = argparse.ArgumentParser(
     prog="python -m benchmarks",
     description="Print each figure beside its goal; exit 1 if one is missed. Times are warm.",
 )
-parser.add_argument("names", nargs="*", help=f"any of {', '.join(CASES)} (default: all)")
-names = parser.parse_args().names or list(CASES)
+parser.add_argument(
+    "names", nargs="*", help=f"any of {', '.join(CASES)} (default: all but {ONLY_BY_NAME[0]})"
+)
+names = parser.parse_args().names or [name for name in CASES if name not in ONLY_BY_NAME]
 if unknown := set(names) - set(CASES):
     parser.error(f"no such benchmark: {', '.join(sorted(unknown))}")
 if len(names) > 1:

@@ -1,39 +1,153 @@
 """Gate counts."""
 
+import itertools
+
+import numpy as np
 from qualtran.bloqs.basic_gates import CNOT
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from sparse_prep_bloqs import (
     BatchedIsometry,
     SparseState,
     SparseStatePrep,
     SparseStatePrepUnitary,
+    SparseStateReflection,
+    TableLookup,
     TreeIsometry,
 )
+from sparse_prep_bloqs.states.access import amplitudes_of, rows_of, state_of
+from tests.support.checks import toffolis
 from tests.support.states import PAPER_METHODS
 
-from .measure import costs, report
+from .measure import costs, report, timed
 from .molecules import molecule
 
-# File name, qubit budget, Toffoli goal.
+# State, error, qubit budget, Toffoli goal.
 HEADLINES = [
-    ("h2o_631g_10k", 250, 2600),
-    ("h2o_631g_10k", 1000, 2100),
-    ("n2_stretched_16384", 250, 3700),
-    ("h12_100k", 250, 17000),
-    ("h12_100k", 1000, 7300),
-    ("n2_ccpvtz_cisd_20k", 500, 12000),
-    ("n2_ccpvtz_cisd_20k", 1000, 5300),
-    ("hubbard_3x4_quench_2k", 250, 1450),
+    ("h2o_631g_10k", 1e-3, 250, 1550),
+    ("h2o_631g_10k", 1e-3, 1000, 1550),
+    ("h2o_631g_10k", 0.01, 250, 880),
+    ("h2o_631g_10k", 0.1, 250, 170),
+    ("n2_stretched_16384", 1e-3, 250, 2500),
+    ("h12_100k", 1e-3, 250, 8500),
+    ("h12_100k", 1e-3, 1000, 3950),
+    ("h12_100k", 0.1, 250, 3200),
+    ("n2_ccpvtz_cisd_20k", 1e-3, 250, 3000),
+    ("n2_ccpvtz_cisd_20k", 1e-3, 500, 3000),
+    ("n2_ccpvtz_cisd_20k", 1e-3, 1000, 2400),
+    ("n2_ccpvtz_cisd_20k", 0.1, 250, 760),
+    ("fe2s2_300k", 1e-3, 450, 14_800),
+    ("fe2s2_300k", 0.1, 450, 3800),
+    ("hubbard_3x4_quench_2k", 1e-3, 250, 1000),
+    ("random", 1e-3, 1000, 2600),
 ]
+# State, qubit budget, Toffoli goal.
+REFLECTIONS = [
+    ("h2o_631g_10k", 250, 5000),
+    ("h12_100k", 250, 38_000),
+    ("h12_100k", 1000, 14_500),
+    ("n2_ccpvtz_cisd_20k", 1000, 8000),
+    ("fe2s2_300k", 450, 58_000),
+]
+
+
+def headline():
+    """Toffolis of "auto", beside the paper's best method at the same error and budget"""
+    for name, error, budget, goal in HEADLINES:
+        state = SparseState.random(80, 10**4) if name == "random" else molecule(name)
+        prep = SparseStatePrep.from_state(state, error, max_qubits=budget)
+        count, qubits = costs(prep)
+        assert prep.error <= error
+        assert qubits <= budget
+        report(f"{name}, error {error}, {qubits} of {budget} qubits", count, "", goal)
+        report("  terms kept", prep.prepared_state().n_terms)
+        cliffords = get_cost_value(prep, QECGatesCost()).clifford
+        report("  Cliffords", cliffords, "", 16 * state.n_terms if "fe2s2" in name else None)
+        papers = (
+            SparseStatePrep.from_state(state, error, method=method, max_qubits=budget)
+            for method in PAPER_METHODS
+        )
+        report("  the paper's best", min(map(toffolis, papers)))
+
+
+def sweeps():
+    """The largest rise in Toffolis that more qubits, a looser error or a global phase bring"""
+
+    def largest_rise(counts):
+        lowest_so_far = itertools.accumulate(counts := list(counts), min)
+        return 100 * max(count / low - 1 for count, low in zip(counts, lowest_so_far, strict=True))
+
+    for name in ("h2o_631g_10k", "n2_ccpvtz_cisd_20k", "hubbard_3x4_quench_2k", "h12_100k"):
+        state = molecule(name)
+        budgets = np.geomspace(state.n_qubits + 30, 1500, 20).astype(int).tolist()
+        preps = (SparseStatePrep.from_state(state, max_qubits=budget) for budget in budgets)
+        report(f"{name}, 20 budgets", largest_rise(map(toffolis, preps)), "%", 0)
+        errors = np.geomspace(1e-4, 0.3, 40).tolist()
+        preps = (SparseStatePrep.from_state(state, error, max_qubits=250) for error in errors)
+        report(f"{name}, 40 errors", largest_rise(map(toffolis, preps)), "%", 2)
+    water = molecule("h2o_631g_10k")
+    amplitudes = amplitudes_of(water)
+    for what, changed in (
+        ("times exp(0.0009998i)", amplitudes * np.exp(0.0009998j)),
+        ("times exp(2i)", amplitudes * np.exp(2j)),
+        ("plus 1e-17i", amplitudes + 1e-17j),
+    ):
+        for form in (SparseStatePrep, SparseStatePrepUnitary):
+            states = water, state_of(water.n_qubits, rows_of(water), changed)
+            plain, turned = (form.from_state(state, max_qubits=250) for state in states)
+            one_addition = turned.phase_bitsize - 2 if form is SparseStatePrepUnitary else 0
+            more = toffolis(turned) - toffolis(plain)
+            report(f"water {what}, {form.__name__}", more, "", one_addition)
+
+
+def reflections():
+    """Toffolis of the unitary and the reflection by "auto", at error 1e-3"""
+    for name, budget, goal in REFLECTIONS:
+        state = molecule(name)
+        for form in (SparseStatePrepUnitary, SparseStateReflection):
+            state = state_of(state.n_qubits, rows_of(state), amplitudes_of(state))  # nothing cached
+            seconds, bloq = timed(lambda: form.from_state(state, max_qubits=budget))
+            more_seconds, (count, qubits) = timed(lambda: costs(bloq))
+            report(f"{name}, {qubits} of {budget} qubits, {form.__name__}", count, "", goal)
+            report("  its adjoint", toffolis(bloq.adjoint()), "", goal)
+            more = toffolis(bloq.controlled()) - count
+            report("  more with a control", more, "", bloq.phase_bitsize + 2)
+            report("  planning and costs", seconds + more_seconds, " s", 6)
+        tree = SparseStatePrepUnitary.from_state(state, method="tree", max_qubits=budget)
+        report("  the unitary by the tree", toffolis(tree))
 
 
 def unitary():
     """Toffolis of SparseStatePrepUnitary at n = 40, s = 1,000, b = 15"""
     bloq = SparseStatePrepUnitary.from_state(SparseState.random(40, 1000), phase_bitsize=15)
-    toffolis = costs(bloq)[0]
-    report("U", toffolis, "", 4000)
-    report("its adjoint", costs(bloq.adjoint())[0])
-    report("controlled", costs(bloq.controlled())[0], "", 1.3 * toffolis + 80)
+    report(f"U, by {bloq.method}", toffolis(bloq), "", 1848)
+    report("its adjoint", toffolis(bloq.adjoint()), "", 1950)
+    report("controlled", toffolis(bloq.controlled()), "", 1860)
+
+
+def tables():
+    """Toffolis of TableLookup on random entries, beside Qualtran's QROAMClean on as many qubits"""
+    for size, width, ancillas, goal in (
+        (16_384, 32, 530, 1060),
+        (16_384, 32, 100, None),
+        (1024, 8, 70, None),
+        (4096, 60, 260, None),
+        (65_536, 16, 270, None),
+        (65_536, 2, 270, None),
+    ):
+        values = np.random.default_rng(0).integers(2**width, size=size)
+        ours = TableLookup.from_data(values.tolist(), width, ancillas)
+        what = f"{size:,} entries of {width} bits, {ancillas} ancillas"
+        report(what, toffolis(ours), "", goal)
+        # QROAMClean holds 2^r blocks, one of them the target, and iterates over the other bits.
+        address_bits = (size - 1).bit_length()
+        theirs = (
+            QROAMClean.build_from_data(values, target_bitsizes=(width,), log_block_sizes=(r,))
+            for r in range(address_bits)
+            if width * (2**r - 1) + address_bits - r - 1 <= ancillas
+        )
+        report("  QROAMClean", min(map(toffolis, theirs)))
 
 
 def cnots():
@@ -47,22 +161,4 @@ def cnots():
         report(f"s = {s:,}, tree", ours, "", 2 * paper)
 
 
-def headline():
-    """Toffolis of "auto" at error 1e-3, beside the paper's best method within the same budget"""
-    cases = [(name, molecule(name), budget, goal) for name, budget, goal in HEADLINES]
-    for name, state, budget, goal in [
-        *cases,
-        ("random complex", SparseState.random(80, 10**4), 1000, 3900),
-    ]:
-        prep = SparseStatePrep.from_state(state, max_qubits=budget)
-        toffolis, qubits = costs(prep)
-        assert prep.error <= 1e-3
-        assert qubits <= budget
-        paper = min(
-            costs(SparseStatePrep.from_state(state, method=m, max_qubits=budget))[0]
-            for m in PAPER_METHODS
-        )
-        report(f"{name}, {qubits} of {budget} qubits (paper: {paper:,})", toffolis, "", goal)
-
-
-CASES = [headline, cnots, unitary]
+CASES = [headline, sweeps, reflections, unitary, tables, cnots]

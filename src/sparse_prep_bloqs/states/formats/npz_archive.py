@@ -1,4 +1,4 @@
-"""Our own .npz, its unversioned layout, and qiskit-addon-sqd's. docs/files.md has the layouts."""
+"""Our own .npz, its unversioned layout, and qiskit-addon-sqd's. docs/inputs.md has the layouts."""
 
 import math
 import os
