@@ -8,7 +8,15 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import (
+    FixedLocator,
+    Locator,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+    StrMethodFormatter,
+)
+from scipy.special import expit, logit
 
 from sparse_prep_bloqs.synthesis.planning.method_table import method_names
 
@@ -17,7 +25,8 @@ from .pareto import TradeoffPoint
 
 FIGURE: dict[str, Any] = {"figsize": (7.8, 4.4), "layout": "constrained"}
 
-_LEAST_SHOWN_LOSS = 1e-10
+_MOST_NINES = 10  # an overlap that is closer to 1 is drawn as this one
+_OVERLAP_TICKS = (0.001, 0.01, 0.1, 0.5, *(1 - 10.0**-k for k in range(1, _MOST_NINES + 1)))
 
 Front = Sequence[TradeoffPoint]
 
@@ -56,15 +65,28 @@ def plot_fronts(
     if all(one[-1].toffolis > 0 for one in fronts.values()):
         ax.set_yscale("log")
         logarithmic.append(ax.yaxis)
+    else:
+        ax.yaxis.set_major_locator(_whole_ticks())
     for axis in logarithmic:
-        low, high = axis.get_view_interval()
-        wide = high > 6 * low
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if wide else MaxNLocator(7, integer=True))
+        axis.set_major_locator(_round_ticks(*axis.get_view_interval()))
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())
     ax.grid(alpha=0.3)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    lines, labels = ax.get_legend_handles_labels()
+    labels = [f"{label} alone" if label in colours else label for label in labels]
+    ax.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
+
+
+def _whole_ticks() -> Locator:
+    return MaxNLocator(7, steps=(1, 2, 5, 10), integer=True, min_n_ticks=1)
+
+
+def _round_ticks(low: float, high: float) -> Locator:
+    """Whole numbers on a logarithmic axis: about seven, however much it spans."""
+    if high < 3 * low or high < 12:
+        return _whole_ticks()
+    return LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if 10 <= low > high / 20 else (1, 2, 5))
 
 
 def _staircase(front: Front, end: float) -> tuple[list[float], list[int]]:
@@ -81,7 +103,7 @@ def _mark_winners(ax: Axes, front: Front, widest: float, colours: Mapping[str, s
         ax.step(
             *_staircase(run, end),
             where="post",
-            label=None if method in named else f"uses {method}",
+            label=None if method in named else f"{method} wins",
             color=colours[method],
             linewidth=7,
             alpha=0.45,
@@ -102,39 +124,52 @@ def _mark_budget(ax: Axes, front: Front, max_qubits: int) -> None:
 def plot_overlaps(
     curve: OverlapTradeoff, title: str, algorithm_toffolis: float | None, ax: Axes | None
 ) -> Axes:
-    """The overlap rises to the right, as the lost part falls on a logarithmic axis."""
+    """On a logit axis, where each further nine of the overlap takes the same room."""
     if ax is None:
         _, ax = plt.subplots(**FIGURE)
-
-    def place(point: OverlapPoint) -> tuple[float, int]:
-        return max(1 - point.overlap, _LEAST_SHOWN_LOSS), point.toffolis
-
-    ax.plot(
-        *zip(*map(place, curve), strict=True),
-        "o-",
-        markersize=4,
-        label="labelled by the terms kept",
-    )
-    labelled = math.inf
-    for point in curve:
-        if place(point)[0] < labelled / 8:
-            labelled = place(point)[0]
-            ax.annotate(
-                f"{point.n_terms:,}", place(point), (5, -12), textcoords="offset points", fontsize=8
-            )
+    ax.set(xlabel="overlap |⟨state|prepared⟩|²", ylabel="Toffolis", title=title, xscale="logit")
+    ax.plot(*zip(*map(_place, curve), strict=True), "o-", markersize=4)
+    _label_terms(ax, curve)
     if algorithm_toffolis is not None:
         best = curve.best(algorithm_toffolis)
         label = (
-            f"best before {algorithm_toffolis:,.0f} Toffolis:\n"
-            f"{best.n_terms:,} terms, {best.toffolis:,} Toffolis"
+            f"best for an algorithm of {algorithm_toffolis:,.0f} Toffolis:\n"
+            f"keep {_terms(best)}, for {best.toffolis:,} Toffolis"
         )
-        ax.plot(*place(best), "*", color="C3", markersize=15, label=label)
-    ax.set(
-        xlabel="overlap lost, 1 − |⟨state|prepared⟩|²", ylabel="Toffolis", title=title, xscale="log"
-    )
-    ax.margins(0.08)
-    ax.invert_xaxis()
+        ax.plot(*_place(best), "*", color="C3", markersize=15, label=label)
+        ax.legend(loc="upper left")
+    low, high = (logit(_place(point)[0]) for point in (curve[0], curve[-1]))
+    ax.set_xlim(expit(low - 1), expit(high + 2.5))  # room for the last label
+    ax.margins(y=0.1)
+    ax.xaxis.set_major_locator(FixedLocator(_OVERLAP_TICKS))
+    ax.xaxis.set_major_formatter(lambda overlap, _: _overlap_text(overlap))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.yaxis.set_major_locator(_whole_ticks())
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.grid(alpha=0.3)
-    ax.legend(loc="lower right", frameon=False)
     return ax
+
+
+def _place(point: OverlapPoint) -> tuple[float, int]:
+    return min(point.overlap, _OVERLAP_TICKS[-1]), point.toffolis
+
+
+def _terms(point: OverlapPoint) -> str:
+    return f"{point.n_terms:,} term" + "s" * (point.n_terms != 1)
+
+
+def _overlap_text(overlap: float) -> str:
+    nines = round(-math.log10(1 - overlap))
+    return f"{overlap:g}" if nines <= 4 else f"1−$10^{{-{nines}}}$"
+
+
+def _label_terms(ax: Axes, curve: OverlapTradeoff) -> None:
+    """Label the points that keep more terms than the last label says, and are clear of it."""
+    gap = (curve[-1].toffolis - curve[0].toffolis) / 12
+    last = None
+    for point in curve:
+        if last is None or (point.n_terms > last.n_terms and point.toffolis >= last.toffolis + gap):
+            last = point
+            ax.annotate(
+                _terms(point), _place(point), (7, -12), textcoords="offset points", fontsize=9
+            )
