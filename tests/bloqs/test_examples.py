@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from qualtran import Bloq, BloqError, testing
 from qualtran.drawing import draw_musical_score, get_musical_score_data
-from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.drawing.flame_graph import get_flame_graph_data
+from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
 import sparse_prep_bloqs
 from sparse_prep_bloqs.bloqs.examples import EXAMPLES
-from tests.support.checks import assert_call_graph_is_decomposition, toffolis
+from tests.support.checks import assert_call_graph_is_decomposition, qubits, toffolis
 
 each_example = pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 
@@ -70,6 +71,18 @@ def test_the_musical_score_is_drawn(example):
 
 
 @each_example
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:qualtran")
+def test_the_flame_graph_sums_to_the_t_count(example):
+    bloq = example.make()
+    t_counts = [int(line.split("\t")[1]) for line in get_flame_graph_data(bloq)]
+    legacy = bloq.t_complexity()
+    if legacy.rotations:  # the flame graph prices these too
+        assert sum(t_counts) > legacy.t
+    else:
+        assert sum(t_counts) == legacy.t
+
+
+@each_example
 def test_pickled_and_equal(example):
     bloq = example.make()
     copy = pickle.loads(pickle.dumps(bloq))
@@ -112,5 +125,11 @@ def test_what_conventions_md_lists_as_failing(example):
     assert testing.check_bloq_example_serializes(example)[0] is testing.BloqCheckResult.FAIL
     assert _fails(lambda: testing.assert_valid_bloq_decomposition(bloq)) == shows_classical_wires
     assert _fails(lambda: cirq.decompose(bloq.on(*line))) == shows_classical_wires
+    assert not _fails(bloq.as_composite_bloq().to_cirq_circuit)
+    assert not _fails(bloq.decompose_bloq().to_cirq_circuit)
+    counted_too_many = get_cost_value(bloq.decompose_bloq(), QubitCount()) - qubits(bloq)
+    assert counted_too_many >= 0 if shows_classical_wires else counted_too_many == 0
+    assert _fails(bloq.adjoint) == (kind in ("SparseStatePrep", "DenseStatePrep"))
+    assert _fails(bloq.controlled) == (_fails(bloq.adjoint) or "Isometry" in kind)
     assert _fails(flat.to_cirq_circuit) == _fails(flat.adjoint) == measures
     assert _fails(lambda: bloq.call_classically(**zeros)) == (measures or kind == "SignFix")

@@ -12,7 +12,7 @@ from qualtran.bloqs.optimization.k_xor_sat import kikuchi_guiding_state as guidi
 from qualtran.bloqs.state_preparation import sparse_state_preparation_via_rotations as theirs
 from qualtran.conftest import _TESTFUNCS
 
-from sparse_prep_bloqs import SparseStatePrepUnitary
+from sparse_prep_bloqs import SparseState, SparseStatePrepUnitary
 from tests.support.checks import check_unitary, qubits, toffolis
 from tests.support.qualtran_simulators import vector_of
 
@@ -100,8 +100,10 @@ def test_the_members_agree(constructor, arguments):
     assert toffolis(concrete) <= sympy.sympify(toffolis(ours)).subs({N: 6, D: 3, B: 5})
 
 
-def test_a_wider_target():
-    narrow = SparseStatePrepUnitary.from_coefficient_map(6, ENTRIES, 3)
+@pytest.mark.parametrize("method", ["auto", "lookup"])
+def test_a_wider_target(method):
+    state = SparseState.from_dict(ENTRIES, 3)
+    narrow = SparseStatePrepUnitary.from_state(state, phase_bitsize=3, method=method)
     wide = attrs.evolve(narrow, target_bitsize=5)
     assert wide.prepared_state().n_qubits == 5
     assert wide.prepared_state().to_dict() == pytest.approx(narrow.prepared_state().to_dict())

@@ -1,17 +1,20 @@
 """What Qualtran's pictures show of our bloqs."""
 
+import re
+
 import nbformat
 import pytest
 from qualtran import QUInt
 from qualtran.bloqs.arithmetic import XorK
 from qualtran.drawing import get_musical_score_data
 
-from scripts.run_notebooks import FOLDER
+from scripts.run_notebooks import FOLDER, WIDGET
 from sparse_prep_bloqs import (
     PartialUnaryIteration,
     SparseState,
     SparseStatePrep,
     SparseStatePrepUnitary,
+    SparseStateReflection,
 )
 from sparse_prep_bloqs.bloqs import examples
 
@@ -49,6 +52,38 @@ def test_so_does_the_unitary():
     assert stages_of(unitary.adjoint().controlled()) == ["Tree†", "Dense†", "Expand"]
 
 
+REFLECTION = [
+    *("Expand†", "in and Find", "Rows† and in", "Dense†"),
+    "Flip at 0 and Flip at 0",
+    *("Dense", "Rows and in", "in and Find†", "Expand"),
+]
+
+
+def test_and_so_do_the_reflection_and_the_unitary_made_of_one():
+    options = {"phase_bitsize": 5, "method": "lookup"}
+    assert stages_of(SparseStateReflection.from_state(WIDE, **options)) == REFLECTION
+    stages = stages_of(SparseStatePrepUnitary.from_state(WIDE, **options))
+    assert [stage for stage in stages if stage != "Phase"] == ["X", *REFLECTION]
+
+
+@pytest.mark.parametrize("example", examples.EXAMPLES, ids=lambda example: example.name)
+def test_conventions_md_explains_each_label(example):
+    page = (FOLDER.parent / "docs" / "conventions.md").read_text()
+    explained = set(re.findall("`([^`]+)`", page.partition("## Reading a musical score")[2]))
+    for bloq in (example.make(), example.make().decompose_bloq()):
+        for soquet in get_musical_score_data(bloq).soqs:
+            if not soquet.ident.startswith("dang"):
+                label = getattr(soquet.symb, "text", "").replace("\n", " ").replace("†", "")
+                words = re.sub(r"[ \d–]*\d+|\[\d+\]", "", label).strip()
+                assert not words or {label, words} & explained
+
+
+def test_a_repr_says_how_many_terms_are_kept():
+    state = SparseState.from_dict({"00": 1, "01": 1, "11": 1e-3})
+    assert ", 2 of 3 terms on" in repr(SparseStatePrep.from_state(state, error=0.01))
+    assert ", 3 terms on" in repr(SparseStatePrep.from_state(state, phase_bitsize=12))
+
+
 @pytest.mark.parametrize(
     "iteration",
     [
@@ -69,9 +104,10 @@ def test_an_iterations_address_and_target_stay_apart(iteration):
     assert lines == {label: {top + i} for i, label in enumerate(labels)}
 
 
-def test_the_notebooks_are_saved_with_their_call_graphs():
+def test_the_notebooks_are_saved_with_their_call_graphs_and_no_progress_bar():
     cells = [c for path in FOLDER.glob("*.ipynb") for c in nbformat.read(path, as_version=4).cells]
     drawing = [cell for cell in cells if "show_call_graph(" in cell.source]
     assert drawing
+    assert not any(WIDGET in out.get("data", ()) for c in cells for out in c.get("outputs", ()))
     for cell in drawing:
         assert any("image/svg+xml" in output.get("data", ()) for output in cell.outputs)

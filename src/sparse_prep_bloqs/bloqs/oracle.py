@@ -99,7 +99,8 @@ class SparsePrepareOracle(WiredBloq, PrepareOracle):
             n_qubits: The width of the index.
             selection: The register to act on, where it must be the very same as SELECT's. It also
                 gives `n_qubits`.
-            **options: For `SparseStatePrepUnitary.from_state`, apart from `gradient_bitsize`.
+            **options: For `SparseStatePrepUnitary.from_state`, apart from `gradient_bitsize`. An
+                `error` may drop the smallest weights; `phase_bitsize` only rounds them.
 
         Returns:
             The oracle.

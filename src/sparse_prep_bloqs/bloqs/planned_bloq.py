@@ -1,4 +1,4 @@
-"""What `SparseStatePrep` and `SparseStatePrepUnitary` tell about themselves."""
+"""What the two preparations and the reflection tell about themselves."""
 
 from attrs import field, frozen
 from qualtran import Bloq
@@ -85,7 +85,7 @@ class Preparation(WiredBloq):
         return isinstance(self._plan, ShapePlan) and self._plan.method.bound_is_estimate
 
     def prepared_state(self) -> SparseState:
-        """The state that the circuit makes, rounding included.
+        """The state that the circuit makes: rounded, and without the terms that were dropped.
 
         Raises:
             ValueError: If the bloq was made without data.
@@ -136,7 +136,8 @@ class Preparation(WiredBloq):
         if isinstance(plan, ShapePlan):
             about = f"{'estimate' if self.is_estimate else 'bound'} for {plan.n_terms} terms"
         else:
-            about = f"error={plan.error:.2g}, {plan.state.n_terms:,} terms"
+            kept = f"{plan.n_kept:,} of " if plan.n_kept < plan.state.n_terms else ""
+            about = f"error={plan.error:.2g}, {kept}{plan.state.n_terms:,} terms"
         options = f"method={self.method!r}, phase_bitsize={self.phase_bitsize}"
         return f"{self}({options}, {about} on {self._n_qubits} qubits)"
 

@@ -4,10 +4,11 @@ import cirq
 import numpy as np
 import pytest
 import scipy.linalg
-from qualtran import BloqBuilder
+from qualtran import BloqBuilder, testing
 from qualtran.bloqs.basic_gates import CNOT, Discard, MeasureX
 from qualtran.bloqs.reflections.reflection_using_prepare import ReflectionUsingPrepare
 from qualtran.cirq_interop import BloqAsCirqGate
+from qualtran.simulation.classical_sim import do_phased_classical_simulation
 
 from sparse_prep_bloqs import (
     BatchedIsometry,
@@ -18,6 +19,8 @@ from sparse_prep_bloqs import (
     SparseState,
     SparseStatePrep,
     SparseStatePrepUnitary,
+    SparseStateReflection,
+    TableLookup,
     TreeIsometry,
 )
 from sparse_prep_bloqs.bloqs.examples import unrestricted_iteration
@@ -53,13 +56,61 @@ def test_a_preparation_gives_its_state(method, real):
 @pytest.mark.parametrize("method", UNITARY_METHODS)
 @pytest.mark.parametrize("real", [True, False])
 def test_the_unitary_its_adjoint_and_its_controlled_form(method, real):
-    state = SparseState.random(3, 4, real=real, seed=1)
+    state = SparseState.random(3, 3, real=real)
     unitary = SparseStatePrepUnitary.from_state(state, phase_bitsize=3, method=method)
     matrix = matrix_by_both_routes(unitary)
     assert_close(matrix[:, 0], vector_of(unitary.prepared_state()))
     assert_close(matrix_by_both_routes(unitary.adjoint()) @ matrix, np.eye(8))
     controlled = scipy.linalg.block_diag(np.eye(8), matrix)
     assert_close(matrix_by_both_routes(unitary.controlled()), controlled)
+
+
+@pytest.mark.parametrize(
+    ("method", "real"), [("lookup", True), *((method, False) for method in UNITARY_METHODS)]
+)
+def test_the_reflection_and_its_controlled_form(method, real):
+    state = SparseState.random(3, 3, real=real)
+    reflection = SparseStateReflection.from_state(state, phase_bitsize=3, method=method)
+    about = vector_of(reflection.prepared_state())
+    wanted = np.eye(8) - 2 * np.outer(about, about.conj())
+    assert_close(matrix_by_both_routes(reflection), wanted)
+    controlled = scipy.linalg.block_diag(np.eye(8), wanted)
+    assert_close(matrix_by_both_routes(reflection.controlled()), controlled)
+
+
+def test_a_preparation_and_a_reflection_share_a_wider_gradient():
+    state, other = SparseState.random(2, 3, real=True), SparseState.random(2, 2)
+    options = {"method": "lookup", "gradient_bitsize": 4}
+    prep = SparseStatePrepUnitary.from_state(state, phase_bitsize=2, **options)
+    reflection = SparseStateReflection.from_state(other, phase_bitsize=3, **options)
+    narrow = SparseStateReflection.from_state(other, phase_bitsize=3, method="lookup")
+    assert reflection.breakdown() == narrow.breakdown()
+    bb, soquets = BloqBuilder.from_signature(prep.signature)
+    both = bb.finalize(**bb.add_d(reflection, **bb.add_d(prep, **soquets)))
+    start, about = vector_of(prep.prepared_state()), vector_of(narrow.prepared_state())
+    assert_close(matrix_by_both_routes(both)[:, 0], start - 2 * np.vdot(about, start) * about)
+
+
+@pytest.mark.parametrize(("max_ancillas", "paired"), [(None, True), (3, False)])
+@pytest.mark.parametrize("controlled", [False, True])
+def test_a_table_lookup_in_every_simulator(max_ancillas, paired, controlled):
+    values = [i * i % 3 for i in range(11)]
+    lookup = TableLookup.from_data(values, 2, max_ancillas)
+    assert lookup._table.shape.paired == paired
+    lookup = lookup.controlled() if controlled else lookup
+    entries = [0] * 16 * controlled + values + [0] * 5
+    wanted = np.eye(4 * len(entries))[[i ^ entries[i >> 2] for i in range(4 * len(entries))]]
+    assert_close(matrix_by_both_routes(lookup), wanted)
+    assert_close(lookup.tensor_contract(), wanted)
+    assert_close(cirq.unitary(lookup.on(*cirq.LineQubit.range(6 + controlled))), wanted)
+    testing.assert_valid_bloq_decomposition(lookup)
+    flat, rng = lookup.decompose_bloq().flatten(), np.random.default_rng(0)
+    for i, entry in enumerate(entries):
+        given = {"ctrl": i >> 4} if controlled else {}
+        given |= {"selection": i % 16, "target": 2}
+        made = given | {"target": 2 ^ entry}
+        assert lookup.call_classically(**given) == tuple(made.values())
+        assert do_phased_classical_simulation(flat, given, rng) == (made, 1)
 
 
 def test_a_preparation_alone_and_its_decomposition():
@@ -114,7 +165,8 @@ def test_a_sign_fix_after_a_users_measurement_is_the_identity_channel():
     assert_close(channel.reshape(4, 4), np.eye(4))
 
 
-ORACLE = SparsePrepareOracle.from_coefficients({1: 0.5, 4: 1.0, 6: 0.25}, 3, phase_bitsize=3)
+WEIGHTS = {1: 0.5, 4: 1.0, 6: 0.25}
+ORACLE = SparsePrepareOracle.from_coefficients(WEIGHTS, 3, phase_bitsize=3)
 
 
 def test_the_oracle_alone_and_in_a_reflection():
@@ -126,14 +178,17 @@ def test_the_oracle_alone_and_in_a_reflection():
     assert_close(by_cirq(reflection, start), wanted @ start)
 
 
-def test_the_oracle_as_a_cirq_gate():
+@pytest.mark.parametrize("method", ["tree", "lookup"])
+def test_the_oracle_as_a_cirq_gate(method):
+    oracle = SparsePrepareOracle.from_coefficients(WEIGHTS, 3, phase_bitsize=3, method=method)
     selection = cirq.LineQubit.range(3)
-    assert not cirq.has_unitary(ORACLE)  # it measures
-    circuit = cirq.Circuit(cirq.decompose(ORACLE.on(*selection)))
+    assert not cirq.has_unitary(oracle)  # it measures
+    assert cirq.unitary(oracle.on(*selection), None) is None
+    circuit = cirq.Circuit(cirq.decompose(oracle.on(*selection)))
     order = [*selection, *sorted(circuit.all_qubits() - set(selection))]
     result = cirq.Simulator(seed=0, dtype=np.complex128).simulate(circuit, qubit_order=order)
     made = result.final_state_vector.reshape(8, -1)[:, 0]
-    assert_close(made, vector_of(ORACLE.prepared_state()), up_to_phase=True)
+    assert_close(made, vector_of(oracle.prepared_state()), up_to_phase=True)
 
 
 def test_two_preparations_in_one_circuit_keep_their_outcomes_apart():
