@@ -100,6 +100,15 @@ def test_the_members_agree(constructor, arguments):
     assert toffolis(concrete) <= sympy.sympify(toffolis(ours)).subs({N: 6, D: 3, B: 5})
 
 
+def test_data_stays_within_the_costs_without_it_where_a_lookup_would_not():
+    state = SparseState.random(100, 20_000)
+    bound = SparseStatePrepUnitary.from_n_coeffs(2**100, state.n_terms, 6)
+    made = SparseStatePrepUnitary.from_coefficient_map(2**100, state.to_dict(), 6)
+    unbounded = SparseStatePrepUnitary.from_state(state, phase_bitsize=6)
+    assert qubits(made) <= qubits(bound) < qubits(unbounded)
+    assert toffolis(made) <= toffolis(bound)
+
+
 @pytest.mark.parametrize("method", ["auto", "lookup"])
 def test_a_wider_target(method):
     state = SparseState.from_dict(ENTRIES, 3)

@@ -156,8 +156,8 @@ class SparseStatePrepUnitary(Preparation):
             gradient_bitsize: As in `SparseStatePrep.from_state`.
 
         Returns:
-            The bloq. If a size is a sympy expression, it has the costs of `from_n_coeffs` and no
-            decomposition.
+            The bloq with the fewest Toffolis within the qubits of `from_n_coeffs`. If a size is a
+            sympy expression, it has the costs of `from_n_coeffs` and no decomposition.
 
         >>> from sparse_prep_bloqs import SparseStatePrepUnitary
         >>> u = SparseStatePrepUnitary.from_coefficient_map(12, {1: 0.6, 10: -0.8}, 8)
@@ -203,10 +203,15 @@ class SparseStatePrepUnitary(Preparation):
     def _from_vector(
         cls, size: Size, state: SparseState, phase_bitsize: Size, gradient_bitsize: Size | None
     ) -> "SparseStatePrepUnitary":
+        shape = cls.from_n_coeffs(size, state.n_terms, phase_bitsize, gradient_bitsize)
         if is_symbolic(size, phase_bitsize, gradient_bitsize):
-            shape = cls.from_n_coeffs(size, state.n_terms, phase_bitsize, gradient_bitsize)
             return evolve(shape, symbolic_data=state)
-        made = cls.from_state(state, phase_bitsize=phase_bitsize, gradient_bitsize=gradient_bitsize)
+        made = cls.from_state(
+            state,
+            phase_bitsize=phase_bitsize,
+            max_qubits=shape._plan.qubits,  # the tree fits, but a lookup would take more
+            gradient_bitsize=gradient_bitsize,
+        )
         return evolve(made, N=size)
 
     @classmethod
