@@ -129,9 +129,10 @@ def plot_overlaps(
         _, ax = plt.subplots(**FIGURE)
     ax.set(xlabel="overlap |⟨state|prepared⟩|²", ylabel="Toffolis", title=title, xscale="logit")
     ax.plot(*zip(*map(_place, curve), strict=True), "o-", markersize=4)
-    _label_terms(ax, curve)
-    if algorithm_toffolis is not None:
-        best = curve.best(algorithm_toffolis)
+    best = None if algorithm_toffolis is None else curve.best(algorithm_toffolis)
+    for point in _labelled(curve, best):
+        ax.annotate(_terms(point), _place(point), (8, -12), textcoords="offset points", fontsize=9)
+    if best is not None:
         label = (
             f"best for an algorithm of {algorithm_toffolis:,.0f} Toffolis:\n"
             f"keep {_terms(best)}, for {best.toffolis:,} Toffolis"
@@ -163,13 +164,14 @@ def _overlap_text(overlap: float) -> str:
     return f"{overlap:g}" if nines <= 4 else f"1−$10^{{-{nines}}}$"
 
 
-def _label_terms(ax: Axes, curve: OverlapTradeoff) -> None:
-    """Label the points that keep more terms than the last label says, and are clear of it."""
+def _labelled(curve: OverlapTradeoff, best: OverlapPoint | None) -> list[OverlapPoint]:
+    """The best point, and as many others as have a new number of terms and room for it."""
     gap = (curve[-1].toffolis - curve[0].toffolis) / 12
-    last = None
+    chosen = [] if best is None else [best]
     for point in curve:
-        if last is None or (point.n_terms > last.n_terms and point.toffolis >= last.toffolis + gap):
-            last = point
-            ax.annotate(
-                _terms(point), _place(point), (7, -12), textcoords="offset points", fontsize=9
-            )
+        if all(
+            point.n_terms != other.n_terms and abs(point.toffolis - other.toffolis) >= gap
+            for other in chosen
+        ):
+            chosen.append(point)
+    return chosen
