@@ -1,7 +1,5 @@
 """Gate counts."""
 
-import itertools
-
 import numpy as np
 from qualtran.bloqs.basic_gates import CNOT
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
@@ -75,12 +73,13 @@ def sweeps():
     """The largest rise in Toffolis that more qubits, a looser error or a global phase bring"""
 
     def largest_rise(counts):
-        lowest_so_far = itertools.accumulate(counts := list(counts), min)
-        return 100 * max(count / low - 1 for count, low in zip(counts, lowest_so_far, strict=True))
+        counts = np.array(list(counts))
+        lowest_so_far = np.minimum.accumulate(counts)
+        return 100 * ((counts - lowest_so_far) / np.maximum(lowest_so_far, 1)).max()
 
     for name in ("h2o_631g_10k", "n2_ccpvtz_cisd_20k", "hubbard_3x4_quench_2k", "h12_100k"):
         state = molecule(name)
-        budgets = np.geomspace(state.n_qubits + 30, 1500, 20).astype(int).tolist()
+        budgets = np.geomspace(state.n_qubits + 36, 1500, 20).astype(int).tolist()
         preps = (SparseStatePrep.from_state(state, max_qubits=budget) for budget in budgets)
         report(f"{name}, 20 budgets", largest_rise(map(toffolis, preps)), "%", 0)
         errors = np.geomspace(1e-4, 0.3, 40).tolist()
@@ -147,7 +146,9 @@ def tables():
             for r in range(address_bits)
             if width * (2**r - 1) + address_bits - r - 1 <= ancillas
         )
-        report("  QROAMClean", min(map(toffolis, theirs)))
+        # Its swaps are counted as four T gates each.
+        counts = (toffolis(one) + get_cost_value(one, QECGatesCost()).t // 4 for one in theirs)
+        report("  QROAMClean", min(counts))
 
 
 def cnots():
