@@ -11,8 +11,9 @@ from qualtran import Signature
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.checks import check_int, check_size
 from sparse_prep_bloqs.bloqs.framework.registers import control, number, signature_of
+from sparse_prep_bloqs.bloqs.framework.regrouping import SplitAll
 from sparse_prep_bloqs.bloqs.framework.wired_bloq import WiredBloq, planned
-from sparse_prep_bloqs.bloqs.framework.wiring import Wire, Wiring
+from sparse_prep_bloqs.bloqs.framework.wiring import Ports, Wire, Wiring
 from sparse_prep_bloqs.synthesis.planning.stage_costs import best_within, cheapest
 from sparse_prep_bloqs.synthesis.tables.table_data import Table, TableShape
 from sparse_prep_bloqs.synthesis.tables.table_prices import LookupKinds, lookup_prices
@@ -93,9 +94,11 @@ class TableLookup(WiredBloq):
             number("target", shape.width),
         )
 
-    def _wire(self, w: Wiring, selection: Wire, target: Wire, ctrl: Wire | None = None) -> None:
-        with w.qubits(selection) as address, w.qubits(target) as qubits:
-            xor_table(w, self._table, address, qubits, ctrl)
+    def _wire(self, w: Wiring, selection: Wire, target: Wire, ctrl: Wire | None = None) -> Ports:
+        split = SplitAll(tuple(r for r in self.signature if r.name != "ctrl"))
+        qubits = w.add(split, selection=selection, target=target)
+        xor_table(w, self._table, qubits["selection"], qubits["target"], ctrl)
+        return w.add(split.adjoint(), **qubits)
 
     def adjoint(self) -> "TableLookup":
         """The bloq itself.
