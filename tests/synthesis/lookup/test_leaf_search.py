@@ -80,7 +80,7 @@ def test_large_trees_take_spare_columns_in_place_of_tests(monkeypatch):
 
 def test_a_dependent_leaf_raises_and_is_never_wrong():
     rows = rows_of(SparseState.from_arrays(["000", "011", "101", "110"], [1] * 4))
-    tree = grow_leaf_tree(rows, LeafRule(3, 4, 4, lambda _: True))
+    tree = grow_leaf_tree(rows, LeafRule(3, 4, 4, lambda _, starts, sizes: sizes > 0))
     with pytest.raises(RuntimeError, match="dependent rows"):
         IndependentLeaves(3, product_factors(3, 0), tree).solve(
             tree.root, np.eye(4, dtype=np.uint8)

@@ -9,12 +9,12 @@ import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.jit import in_parallel
+from sparse_prep_bloqs._util.jit import in_parallel, signed
 from sparse_prep_bloqs.synthesis.tree.leaf_tree import LeafRule, grow_leaf_tree
 from sparse_prep_bloqs.synthesis.tree.parity_tree import LEAF, Span
 
 from .independent_leaves import IndependentLeaves, TreeSize, product_factors
-from .leaf_systems import affine_rank
+from .leaf_systems import affine_rank, are_independent
 
 # With m columns to spare, a leaf is dependent about once in 2^m. Testing a leaf takes time of the
 # order of its size cubed, so large trees take many spare columns and test a sample. A leaf that
@@ -128,12 +128,16 @@ class LeafSearch:
     def _grow(self, n_products: int, aim: _Aim, tested: bool) -> IndependentLeaves:
         factors = product_factors(self._rank, n_products)
 
-        def accepts(rows: Array) -> bool:
-            if tested:
-                return affine_rank(rows, self._rank, factors) == len(rows)
+        def has_spare_columns(rows: Array) -> bool:
             own_rank = affine_rank(rows[: 4 * self._rank], self._rank, _NO_FACTORS)
             needed = len(rows) + _SPARE_UNTESTED - n_products
             return own_rank >= needed or affine_rank(rows, self._rank, _NO_FACTORS) >= needed
+
+        def accepts(rows: Array, starts: Array, sizes: Array) -> Array:
+            if tested:
+                return are_independent(signed(rows), starts, sizes, self._rank, signed(factors))
+            runs = zip(starts.tolist(), (starts + sizes).tolist(), strict=True)
+            return np.array([has_spare_columns(rows[start:stop]) for start, stop in runs], bool)
 
         rule = LeafRule(self._rank, aim.capacity, aim.max_leaf, accepts)
         return IndependentLeaves(self._rank, factors, grow_leaf_tree(self._rows, rule))

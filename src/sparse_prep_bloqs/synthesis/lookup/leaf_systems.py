@@ -17,25 +17,31 @@ from sparse_prep_bloqs._util.jit import (
     signed,
 )
 
+_BATCH_WORDS = 64  # of a column, over the leaves that are tested together
+
 
 @inline
 def _xor_into(target: Array, t: int, source: Array, s: int, first_word: int) -> None:
-    for w in range(first_word, target.shape[1]):
+    # Unsigned indices need no test for being negative, which would stop vector instructions.
+    for w in range(np.uint64(first_word), np.uint64(target.shape[1])):
         target[t, w] ^= source[s, w]
 
 
 @kernel
-def leaf_columns(rows: Array, rank: int, factors: Array) -> Array:
-    """A column of ones, the rows' own `rank` columns, and the products."""
-    size = len(rows)
-    columns = np.zeros((1 + rank + len(factors) // 2, (size + 63) >> 6), np.int64)
-    for i in range(size):
-        columns[0, i >> 6] |= column_bit(i)
+def _place_rows(columns: Array, first_word: int, rows: Array) -> None:
+    """Write a one and each row's bits into the columns, from this word on."""
+    for i in range(len(rows)):
+        at = first_word + (i >> 6)
+        columns[0, at] |= column_bit(i)
         for w in range(rows.shape[1]):
             word = rows[i, w]
             while word:
-                columns[1 + 64 * w + last_column(word), i >> 6] |= column_bit(i)
+                columns[1 + 64 * w + last_column(word), at] |= column_bit(i)
                 word &= word - 1
+
+
+@kernel
+def _fill_products(columns: Array, rank: int, factors: Array) -> None:
     sides = np.zeros((2, columns.shape[1]), np.int64)
     for k in range(len(factors) // 2):
         sides[:] = 0
@@ -47,6 +53,13 @@ def leaf_columns(rows: Array, rank: int, factors: Array) -> Array:
                     word &= word - 1
         for w in range(columns.shape[1]):
             columns[1 + rank + k, w] = sides[0, w] & sides[1, w]
+
+
+def leaf_columns(rows: Array, rank: int, factors: Array) -> Array:
+    """A column of ones, the rows' own `rank` columns, and the products."""
+    columns = np.zeros((1 + rank + len(factors) // 2, bits.n_words(len(rows))), np.int64)
+    _place_rows(columns, 0, rows)
+    _fill_products(columns, rank, factors)
     return columns
 
 
@@ -78,6 +91,31 @@ def affine_rank(rows: Array, rank: int, factors: Array) -> int:
     """How many of the rows are affinely independent, once the product columns are added."""
     columns = leaf_columns(signed(rows), rank, signed(factors))
     return eliminate(columns, len(rows), np.full(len(rows), -1))
+
+
+@kernel
+def are_independent(rows: Array, starts: Array, sizes: Array, rank: int, factors: Array) -> Array:
+    """For each run of rows, whether `affine_rank` is its size.
+
+    Several runs stand side by side in the columns, and get their products in one pass.
+    """
+    found, words = np.zeros(len(starts), np.bool_), 1
+    for size in sizes:
+        words = max(words, (size + 63) >> 6)
+    batch, n_columns = max(min(_BATCH_WORDS // words, len(starts)), 1), 1 + rank + len(factors) // 2
+    own = np.zeros((n_columns, words), np.int64)
+    for first in range(0, len(starts), batch):
+        runs = range(first, min(first + batch, len(starts)))
+        columns = np.zeros((n_columns, batch * words), np.int64)
+        for k in runs:
+            _place_rows(columns, (k - first) * words, rows[starts[k] : starts[k] + sizes[k]])
+        _fill_products(columns, rank, factors)
+        for k in runs:
+            for c in range(n_columns):
+                for w in range(words):
+                    own[c, w] = columns[c, (k - first) * words + w]
+            found[k] = eliminate(own, np.int64(sizes[k]), np.full(sizes[k], -1)) == sizes[k]
+    return found
 
 
 @kernel

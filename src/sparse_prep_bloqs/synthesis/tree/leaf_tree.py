@@ -12,14 +12,13 @@ from sparse_prep_bloqs._util.jit import first_column, in_parallel, kernel
 from sparse_prep_bloqs._util.progress import progress
 
 from .growth import partition_rows, toggle_column
-from .parity_search import Scratch
-from .parity_tree import BRANCH, KIND, LEAF, LEFT_SIZE, SIZE, START, ParityTree, Span
-from .uneven_search import GENERATORS, find_filling_parity
+from .parity_tree import BRANCH, DEPTH, KIND, LEAF, LEFT_SIZE, PIVOT, SIZE, START, ParityTree, Span
+from .uneven_search import Workspace, find_filling_parity
 
 # A further column of `LeafTree.nodes`: the node numbers that the subtree owns.
 _NUMBERS = 6
 _TASKS = 6
-_LEAST_TASK = 2**14  # rows
+_LEAST_THREADED = 2**14  # rows
 
 
 @frozen(eq=False)
@@ -52,85 +51,83 @@ class LeafRule(NamedTuple):
     Attributes:
         capacity: The size that splits aim at.
         max_leaf: The size up to which a node is offered to `accepts`.
-        accepts: Whether these rows may form a leaf.
+        accepts: Given all rows, and some nodes' starts and sizes: which of them may be leaves.
     """
 
     n_columns: int
     capacity: int
     max_leaf: int
-    accepts: Callable[[Array], bool]
+    accepts: Callable[[Array, Array, Array], Array]
 
 
-class _Node(NamedTuple):
-    start: int
-    size: int
-    depth: int
+class _Level(NamedTuple):
+    """The nodes of one depth, with the parity of each and the columns that it may use."""
+
+    nodes: Array
+    masks: Array
     unused: Array
 
-
-class _Growth:
-    """Reorders a copy of the rows. Nodes that hold different rows can grow on different threads."""
-
-    def __init__(self, rows: Array, rule: LeafRule) -> None:
-        self.rule = rule
-        self.rows, self.order = rows.view(np.int64).copy(), np.arange(len(rows), dtype=np.int32)
-        self.grown: list[tuple[_Node, int, int, Array]] = []  # with its left size, pivot and mask
-
-    def grow(self, root: _Node, stop_at: int, report: Callable[[int], None]) -> list[_Node]:
-        """Grow a subtree, and return the nodes of `stop_at` rows or fewer that it has left."""
-        rule, words = self.rule, self.rows.shape[1]
-        scratch = Scratch(
-            np.zeros(1 << GENERATORS, np.int64), np.zeros((GENERATORS, words), np.int64)
-        )
-        waiting, left_over = [root], []
-        while waiting:
-            start, size, depth, unused = node = waiting.pop()
-            mask = np.zeros(words, np.int64)
-            if size <= stop_at:
-                left_over.append(node)
-            elif size <= rule.max_leaf and rule.accepts(self.rows[start : start + size]):
-                self.grown.append((node, 0, 0, mask))
-                report(size)
-            else:
-                span = start, start + size
-                find_filling_parity(
-                    self.rows, span, unused, rule.n_columns, rule.capacity, scratch, mask
-                )
-                below = unused.copy()
-                left, pivot = _branch(self.rows, self.order, span, mask, below)
-                self.grown.append((node, left, pivot, mask))
-                waiting.append(_Node(start, left, depth + 1, below))
-                waiting.append(_Node(start + left, size - left, depth + 1, below))
-        return left_over
+    def children(self) -> "_Level":
+        branches = self.nodes[:, KIND] == BRANCH
+        parents = self.nodes[branches]
+        nodes = np.zeros((2 * len(parents), _NUMBERS + 1), np.int32)
+        left, right = nodes[::2], nodes[1::2]
+        left[:, START], left[:, SIZE] = parents[:, START], parents[:, LEFT_SIZE]
+        right[:, START] = left[:, START] + left[:, SIZE]
+        right[:, SIZE] = parents[:, SIZE] - left[:, SIZE]
+        nodes[:, DEPTH] = self.nodes[0, DEPTH] + 1
+        unused = np.repeat(self.unused[branches], 2, axis=0)
+        return _Level(nodes, np.zeros_like(unused), unused)
 
 
 @kernel
-def _branch(
-    rows: Array, order: Array, span: tuple[int, int], mask: Array, unused: Array
-) -> tuple[int, int]:
-    """Split the rows by a parity and use up its pivot. Returns the left size and the pivot."""
-    pivot = first_column(mask, mask)
-    toggle_column(unused, pivot)
-    return partition_rows(rows, order, span[0], span[1], mask.reshape(1, -1), 0), pivot
+def _split_all(
+    rows: Array, order: Array, level: _Level, n_columns: int, capacity: int, work: Workspace
+) -> None:
+    """Split the rows of each node that is no leaf by a parity, and use up its pivot."""
+    nodes, masks, unused = level
+    for k in range(len(nodes)):
+        if nodes[k, KIND] != LEAF:
+            start, stop = nodes[k, START], nodes[k, START] + nodes[k, SIZE]
+            find_filling_parity(rows, start, stop, unused[k], n_columns, capacity, work, masks[k])
+            nodes[k, KIND], nodes[k, PIVOT] = BRANCH, first_column(masks[k], masks[k])
+            toggle_column(unused[k], nodes[k, PIVOT])
+            nodes[k, LEFT_SIZE] = partition_rows(rows, order, start, stop, masks, k)
 
 
 def grow_leaf_tree(rows: Array, rule: LeafRule) -> LeafTree:
-    """Split the top on one thread and the subtrees on all. The result does not depend on that."""
-    growth = _Growth(rows, rule)
-    root = _Node(0, len(rows), 0, bits.span(0, rule.n_columns, rule.n_columns).view(np.int64))
-    with progress("sign tree", len(rows)) as report:
-        tasks = growth.grow(root, len(rows) // _TASKS if len(rows) > _LEAST_TASK else 0, report)
-        if tasks:
-            in_parallel(lambda node: growth.grow(node, 0, report), tasks)
-    preorder = sorted(growth.grown, key=lambda grown: (grown[0].start, grown[0].depth))
-    nodes = np.array(
-        [
-            (BRANCH if left else LEAF, node.start, node.size, left, pivot, node.depth, 0)
-            for node, left, pivot, _ in preorder
-        ],
-        np.int32,
-    )
+    """Grow a level at a time. Its nodes share no rows, so threads cannot change the result."""
+    moved, order = rows.view(np.int64).copy(), np.arange(len(rows), dtype=np.int32)
+
+    def grow(part: _Level) -> None:
+        nodes = part.nodes
+        small = np.flatnonzero(nodes[:, SIZE] <= rule.max_leaf)
+        leaves = small[rule.accepts(moved, nodes[small, START], nodes[small, SIZE])]
+        nodes[leaves, KIND] = LEAF
+        _split_all(moved, order, part, rule.n_columns, rule.capacity, Workspace.new(moved.shape[1]))
+        report(int(nodes[:, SIZE].sum()))
+
+    root = np.zeros((1, _NUMBERS + 1), np.int32)
+    root[0, SIZE] = len(rows)
+    unused = bits.span(0, rule.n_columns, rule.n_columns).view(np.int64)[None].copy()
+    levels = [_Level(root, np.zeros_like(unused), unused)]
+    expected_levels = bits.ceil_log2(-(-len(rows) // rule.capacity)) + 1
+    with progress("sign tree", len(rows) * expected_levels) as report:
+        while count := len((level := levels[-1]).nodes):
+            if count > 1 and level.nodes[:, SIZE].sum() > _LEAST_THREADED:
+                parts = (np.array_split(array, min(_TASKS, count)) for array in level)
+                in_parallel(grow, map(_Level, *parts))
+            else:
+                grow(level)
+            levels.append(level.children())
+    return _in_preorder(rows, order, levels)
+
+
+def _in_preorder(rows: Array, order: Array, levels: list[_Level]) -> LeafTree:
+    nodes = np.concatenate([level.nodes for level in levels])
+    masks = np.concatenate([level.masks for level in levels]).view(np.uint64)
+    preorder = np.argsort(nodes[:, START], kind="stable")  # an ancestor is on an earlier level
+    nodes = nodes[preorder]
     ends = np.searchsorted(nodes[:, START], nodes[:, START] + nodes[:, SIZE])
     nodes[:, _NUMBERS] = ends - np.arange(len(nodes))
-    masks = np.array([mask for *_, mask in preorder]).view(np.uint64)
-    return LeafTree(rows, growth.order, nodes, masks)
+    return LeafTree(rows, order, nodes, masks[preorder])

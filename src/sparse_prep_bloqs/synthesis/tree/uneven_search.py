@@ -6,17 +6,43 @@ Uniformly random rows have no biased parity that could be found, and are split e
 """
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.jit import column_bit, inline, kernel, leading_zeros
+from sparse_prep_bloqs._util.jit import column_bit, inline, leading_zeros, popcount
 
 from .growth import varying_column
-from .parity_search import Scratch, hadamard_transform, next_random, random_below, row_parity
+from .parity_search import hadamard_transform, next_random, random_below
 
-GENERATORS = 10
+_GENERATORS = 10
 _ATTEMPTS = 6
 _SAMPLE = 2**13  # rows that are counted in a large node
 _WASTE = 1.03  # what uneven splits are expected to lose by being inexact
+
+
+class Workspace(NamedTuple):
+    """The arrays that a search works in. Each thread needs its own.
+
+    Attributes:
+        generators: Parities, of which all sums are tried at once.
+        spectrum: For each sum, the even rows less the odd ones.
+        words: One word of each sampled row.
+        patterns: The generators' values on each sampled row.
+        scored: For each imbalance, whether it has been scored at this node.
+    """
+
+    generators: Array
+    spectrum: Array
+    words: Array
+    patterns: Array
+    scored: Array
+
+    @classmethod
+    def new(cls, n_words: int) -> "Workspace":
+        sizes = (_GENERATORS, n_words), 1 << _GENERATORS, _SAMPLE, _SAMPLE, _SAMPLE + 1
+        return cls(*(np.zeros(size, np.int64) for size in sizes))
 
 
 @inline
@@ -41,7 +67,7 @@ def _score(size: int, imbalance: float, capacity: int) -> float:
 @inline
 def _draw_columns(generators: Array, unused: Array, n_columns: int, seed: int) -> int:
     """Single unused columns as generators. Returns the next seed."""
-    for j in range(GENERATORS):
+    for j in range(_GENERATORS):
         seed = next_random(seed)
         column = random_below(seed, n_columns)
         for w in range(len(unused)):
@@ -53,7 +79,7 @@ def _draw_columns(generators: Array, unused: Array, n_columns: int, seed: int) -
 @inline
 def _draw_parities(generators: Array, unused: Array, seed: int) -> int:
     """Dense parities as generators, which split any rows nearly evenly. Returns the next seed."""
-    for j in range(GENERATORS):
+    for j in range(_GENERATORS):
         for w in range(len(unused)):
             seed = next_random(seed)
             generators[j, w] = (seed ^ ((seed >> 32) & 0xFFFFFFFF)) & unused[w]
@@ -61,37 +87,44 @@ def _draw_parities(generators: Array, unused: Array, seed: int) -> int:
 
 
 @inline
-def _imbalances(rows: Array, start: int, stop: int, scratch: Scratch) -> int:
-    """Even minus odd rows for each sum of generators, in the spectrum. Returns the rows seen."""
-    spectrum, generators = scratch
-    for i in range(1 << GENERATORS):
+def _fill_spectrum(rows: Array, start: int, step: int, count: int, work: Workspace) -> None:
+    generators, spectrum, words, patterns, _ = work
+    for i in range(count):
+        patterns[i] = 0
+    for w in range(rows.shape[1]):
+        for i in range(count):
+            words[i] = rows[start + i * step, w]
+        for j in range(_GENERATORS):
+            generator = generators[j, w]
+            for i in range(count if generator else 0):
+                patterns[i] ^= (popcount(words[i] & generator) & 1) << j
+    for i in range(1 << _GENERATORS):
         spectrum[i] = 0
-    seen = range(start, stop, 1 + (stop - start - 1) // _SAMPLE)
-    for i in seen:
-        pattern = 0
-        for j in range(GENERATORS):
-            pattern |= row_parity(rows, i, generators, j) << j
-        spectrum[pattern] += 1
-    hadamard_transform(spectrum, GENERATORS)
-    return len(seen)
+    for i in range(count):
+        spectrum[patterns[i]] += 1
+    hadamard_transform(spectrum, _GENERATORS)
 
 
-@kernel
+@inline
 def find_filling_parity(
     rows: Array,
-    span: tuple[int, int],
+    start: int,
+    stop: int,
     unused: Array,
     n_columns: int,
     capacity: int,
-    scratch: Scratch,
+    work: Workspace,
     mask: Array,
 ) -> None:
-    """Write to the empty `mask` a parity of unused columns that splits the rows of `span`.
+    """Write to the empty `mask` a parity of unused columns that splits rows[start:stop].
 
     Each attempt scores all sums of some generators. Single columns come first, to save CNOTs.
     """
-    start, stop = span
-    size, (spectrum, generators) = stop - start, scratch
+    size, (generators, spectrum, _, _, scored) = stop - start, work
+    step = 1 + (size - 1) // _SAMPLE
+    seen = 1 + (size - 1) // step
+    for i in range(seen + 1):
+        scored[i] = 0
     column = varying_column(rows, start, stop, unused, 0)
     mask[column >> 6] = column_bit(column)  # in case nothing else is found
     good = max(_expected_leaves(float(size), capacity), 2.0) * 1.005 + 0.05
@@ -101,14 +134,18 @@ def find_filling_parity(
             seed = _draw_parities(generators, unused, seed)
         else:
             seed = _draw_columns(generators, unused, n_columns, seed)
-        seen, choice = _imbalances(rows, start, stop, scratch), 0
-        for i in range(1, 1 << GENERATORS):
-            score = _score(size, abs(spectrum[i]) / seen, capacity)
-            if score < best:
-                best, choice = score, i
+        _fill_spectrum(rows, start, step, seen, work)
+        choice = 0
+        for i in range(1, 1 << _GENERATORS):
+            imbalance = abs(spectrum[i])
+            if not scored[imbalance]:
+                scored[imbalance] = 1
+                score = _score(size, imbalance / seen, capacity)
+                if score < best:
+                    best, choice = score, i
         for w in range(len(mask) if choice else 0):
             mask[w] = 0
-            for j in range(GENERATORS):
+            for j in range(_GENERATORS):
                 mask[w] ^= generators[j, w] * ((choice >> j) & 1)
         if best <= good:
             return
