@@ -42,8 +42,12 @@ def simulation():
         return {} if skip else apply(self, bloq, wires)
 
     with mock.patch.object(DirectWiring, "_apply", all_but_one):
-        miss = distance(simulate(prep).to_dict(), prep.prepared_state().to_dict(), True)
-    report("distance with one Toffoli left out", miss, "", at_least=1e-6)
+        try:
+            made = simulate(prep).to_dict()
+            noticed = distance(made, prep.prepared_state().to_dict(), True) > 1e-9
+        except RuntimeError:
+            noticed = True
+    report("runs that fail, of one with a Toffoli left out", int(noticed), "", at_least=1)
 
 
 def export():

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.chunks import over_chunks
 
 MIN_PHASE_BITS = 2  # the least that holds a quarter turn, which keeps zero amplitudes zero
 MAX_PHASE_BITS = 50  # float64 resolves no more
@@ -61,6 +62,43 @@ def squared_distance(a: Array, b: Array) -> float:
     return float(np.einsum("i,i", difference, difference))
 
 
+def rounding_errors(turns: Array, phase_bits: int) -> Array:
+    """By how many radians rounding changes these angles."""
+    steps = turns * 2.0**phase_bits
+    return (np.rint(steps) - steps) * (2 * np.pi / 2**phase_bits)
+
+
+def phase_distance(made: Array, wanted: Array, errors: Array) -> float:
+    """What phases that are off by `errors` add to the squared distance of these magnitudes."""
+    chords = 2 * np.sin(errors / 2)
+    return float(np.einsum("i,i,i,i", made, wanted, chords, chords))
+
+
+def _polar(x: Array, y: Array) -> tuple[Array, Array]:
+    """The length of each point (x, y), and its angle in turns."""
+    lengths, turns = np.empty(len(x)), np.empty(len(x))
+
+    def fill(part: slice) -> None:
+        lengths[part] = np.sqrt(x[part] * x[part] + y[part] * y[part])
+        turns[part] = np.arctan2(y[part], x[part]) / (2 * np.pi)
+
+    over_chunks("angles", len(x), fill)
+    return lengths, turns
+
+
+def _next_level(above: Array, turns: Array, norms: Array, phase_bits: int) -> tuple[Array, float]:
+    """The amplitudes that the rounded angles make of `above`, and their distance from `norms`."""
+    made = np.empty(len(norms))
+
+    def fill(part: slice) -> float:
+        below = slice(2 * part.start, min(2 * part.stop, len(norms)))
+        both = split(above[part], rounded(turns[part], phase_bits), phase_bits)
+        made[below] = both[: below.stop - below.start]
+        return squared_distance(made[below], norms[below])
+
+    return made, sum(over_chunks("exact error", len(turns), fill)) ** 0.5
+
+
 class AngleTree:
     """The exact angles of a unit vector, level by level. Trailing absent entries are zero.
 
@@ -71,17 +109,16 @@ class AngleTree:
     """
 
     def __init__(self, vector: Array, address_bits: int) -> None:
-        self.vector = vector
         phased = vector.dtype.kind == "c" or address_bits == 0
-        self.phases = np.angle(vector) / (2 * np.pi) if phased else None
-        self.norms = [np.abs(vector) if phased else vector]
+        self.phases: Array | None
+        below, self.phases = _polar(vector.real, vector.imag) if phased else (vector, None)
+        self.norms = [below]
         self.turns: list[Array] = []
         for _ in range(address_bits):
-            below = self.norms[0]
             below = np.append(below, 0.0) if len(below) % 2 else below
-            left, right = below[::2], below[1::2]
-            self.turns.insert(0, np.arctan2(right, left) / (2 * np.pi))
-            self.norms.insert(0, np.sqrt(left * left + right * right))
+            below, turns = _polar(below[::2], below[1::2])
+            self.turns.insert(0, turns)
+            self.norms.insert(0, below)
 
     def error(self, phase_bits: int, give_up_above: float = np.inf) -> float:
         """The distance of the rounded state from the vector.
@@ -91,17 +128,17 @@ class AngleTree:
         """
         made, so_far = np.ones(1), 0.0
         for turns, norms in zip(self.turns, self.norms[1:], strict=True):
-            made = split(made, rounded(turns, phase_bits), phase_bits)[: len(norms)]
-            if (so_far := squared_distance(made, norms) ** 0.5) > give_up_above:
+            made, so_far = _next_level(made, turns, norms, phase_bits)
+            if so_far > give_up_above:
                 return so_far
-        if self.phases is None:
+        if (phases := self.phases) is None:
             return so_far
-        squared = 0.0
-        for start in range(0, len(made), _CHUNK):
-            part = slice(start, start + _CHUNK)
-            factors = phase_factors(rounded(self.phases[part], phase_bits), phase_bits)
-            squared += squared_distance(made[part] * factors, self.vector[part])
-        return squared**0.5
+
+        def added_by_phases(part: slice) -> float:
+            errors = rounding_errors(phases[part], phase_bits)
+            return phase_distance(made[part], self.norms[-1][part], errors)
+
+        return (so_far**2 + sum(over_chunks("exact error", len(made), added_by_phases))) ** 0.5
 
     def least_phase_bits(self, error: float, start: int = MIN_PHASE_BITS) -> tuple[int, float]:
         """The fewest bits whose exact error fits, and that error."""

@@ -114,7 +114,8 @@ def are_independent(rows: Array, starts: Array, sizes: Array, rank: int, factors
             for c in range(n_columns):
                 for w in range(words):
                     own[c, w] = columns[c, (k - first) * words + w]
-            found[k] = eliminate(own, np.int64(sizes[k]), np.full(sizes[k], -1)) == sizes[k]
+            size = sizes[k]
+            found[k] = eliminate(own, size, np.full(size, -1)) == size
     return found
 
 

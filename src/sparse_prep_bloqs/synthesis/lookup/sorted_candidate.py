@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
 from attrs import evolve
 
 from sparse_prep_bloqs._util import bits
@@ -306,8 +305,8 @@ class SortedCandidate(abc.ABC):
             wanted = kept.ranking.magnitudes[terms] / kept.norm
             squared = angles.squared_distance(prepared, wanted)
             if not kept.ranking.is_real:
-                chords = 2 * np.sin(phase_errors(kept, load.phases.n_bits, terms) / 2)
-                squared += float(np.einsum("i,i,i,i", prepared, wanted, chords, chords))
+                errors = phase_errors(kept, load.phases.n_bits, terms)
+                squared += angles.phase_distance(prepared, wanted, errors)
             return squared
 
         return sum(over_chunks("exact error", kept.n_terms, squared_error))

@@ -67,8 +67,7 @@ class TermPhases(Digested):
 def phase_errors(kept: KeptTerms, n_bits: int, terms: slice) -> Array:
     """By how many radians rounding changes the phases of these complex terms."""
     assert kept.ranking.turns is not None
-    steps = kept.ranking.turns[terms] * 2.0**n_bits
-    return (np.rint(steps) - steps) * (2 * np.pi / 2**n_bits)
+    return angles.rounding_errors(kept.ranking.turns[terms], n_bits)
 
 
 def _squared_error(kept: KeptTerms, n_bits: int, terms: slice) -> float:

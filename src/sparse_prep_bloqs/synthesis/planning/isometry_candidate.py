@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from sparse_prep_bloqs._util import bits
+from sparse_prep_bloqs._util.chunks import over_chunks
 from sparse_prep_bloqs.synthesis.dense import angles
 from sparse_prep_bloqs.synthesis.dense.address_fix import fix_options, level_fix
 from sparse_prep_bloqs.synthesis.dense.angles import MIN_PHASE_BITS
@@ -92,16 +93,25 @@ class IsometryCandidate(abc.ABC):
             return 1 << self.address_bits
         return int(self.isometry.addresses.max()) + 1
 
+    def _angle_tree(self, phase: complex) -> angles.AngleTree:
+        """For the kept terms at their addresses, times `phase`."""
+        kept, addresses = self.kept, self.isometry.addresses
+        vector = np.zeros(int(addresses.max()) + 1, float if kept.ranking.is_real else complex)
+
+        def place(terms: slice) -> None:
+            amplitudes = kept.amplitudes_as_given(terms)
+            vector[addresses[terms]] = amplitudes if phase == 1 else amplitudes * phase
+
+        over_chunks("placing amplitudes", kept.n_terms, place)
+        return angles.AngleTree(vector, self.address_bits)
+
     @cached_property
     def _rounding(self) -> _Rounding | None:
-        request, kept, addresses = self.request, self.kept, self.isometry.addresses
-        phase = kept.ranking.phase
-        vector = np.zeros(int(addresses.max()) + 1, float if kept.ranking.is_real else complex)
-        vector[addresses] = kept.amplitudes_as_given()
-        if self._needs_phase and request.phase_bits and not kept.ranking.is_real:
-            vector *= phase  # the table of phases takes it along for free
-            phase = 1
-        tree = angles.AngleTree(vector, self.address_bits)
+        request, kept = self.request, self.kept
+        # A table of phases takes the global phase along for free.
+        in_table = self._needs_phase and request.phase_bits and not kept.ranking.is_real
+        tree = self._angle_tree(kept.ranking.phase if in_table else 1)
+        phase = 1 if in_table else kept.ranking.phase
         allowed = math.inf if request.phase_bits else kept.rounding_budget(request.error) ** 0.5
         for n_bits in range(request.phase_bits or MIN_PHASE_BITS, request.max_phase_bits + 1):
             if (rounding := tree.error(n_bits, allowed)) > allowed:

@@ -102,7 +102,8 @@ def grow_leaf_tree(rows: Array, rule: LeafRule) -> LeafTree:
     def grow(part: _Level) -> None:
         nodes = part.nodes
         small = np.flatnonzero(nodes[:, SIZE] <= rule.max_leaf)
-        leaves = small[rule.accepts(moved, nodes[small, START], nodes[small, SIZE])]
+        starts, sizes = (nodes[small, column].astype(np.int64) for column in (START, SIZE))
+        leaves = small[rule.accepts(moved, starts, sizes)]
         nodes[leaves, KIND] = LEAF
         _split_all(moved, order, part, rule.n_columns, rule.capacity, Workspace.new(moved.shape[1]))
         report(int(nodes[:, SIZE].sum()))

@@ -51,10 +51,12 @@ class KeptTerms:
         rows = rows_of(self.ranking.state)
         return rows if self.as_given is None else rows[self.as_given]
 
-    def amplitudes_as_given(self) -> Array:
+    def amplitudes_as_given(self, terms: slice = slice(None)) -> Array:
         """Normalised, and without the global phase."""
         given = amplitudes_of(self.ranking.state)
-        amplitudes = self.ranking.turned(given if self.as_given is None else given[self.as_given])
+        amplitudes = self.ranking.turned(
+            given[terms if self.as_given is None else self.as_given[terms]]
+        )
         return amplitudes / self.norm if self.squared_error else amplitudes
 
     def derived(self, make: Callable[["KeptTerms"], T]) -> T:

@@ -1,6 +1,7 @@
 """A state's terms by falling magnitude, with its global phase taken out."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,6 @@ class Ranking:
     Attributes:
         order: The position in the state of each term.
         phase: The factor that was taken out.
-        turns: Each term's remaining phase, in turns. None if the terms are real.
         negative: For real terms, which are negative.
     """
 
@@ -54,7 +54,6 @@ class Ranking:
         self.phase *= complex(largest / abs(largest))
         self.magnitudes = np.empty(size)
         self.negative = np.zeros(size, bool)
-        self.turns = None if self.is_real else np.empty(size)
         over_chunks("sorting amplitudes", size, self._fill)
         self.sums = WeightSums.of(self.magnitudes)
 
@@ -66,12 +65,26 @@ class Ranking:
         return amplitudes.real if self.is_real else amplitudes
 
     def _fill(self, part: slice) -> None:
-        amplitudes = self.turned(amplitudes_of(self.state).take(self.order[part]))
+        amplitudes = self._sorted(part)
         self.magnitudes[part] = np.abs(amplitudes)
-        if self.turns is None:
+        if self.is_real:
             self.negative[part] = amplitudes < 0
-        else:
-            self.turns[part] = np.angle(amplitudes) / (2 * np.pi)
+
+    def _sorted(self, part: slice) -> Array:
+        return self.turned(amplitudes_of(self.state).take(self.order[part]))
+
+    @cached_property
+    def turns(self) -> Array | None:
+        """Each term's remaining phase, in turns. None if the terms are real."""
+        if self.is_real:
+            return None
+        turns = np.empty(len(self.order))
+
+        def fill(part: slice) -> None:
+            turns[part] = np.angle(self._sorted(part)) / (2 * np.pi)
+
+        over_chunks("sorting phases", len(turns), fill)
+        return turns
 
     def lost_weight(self, n_kept: int) -> float:
         """The weight of all but the first terms, and of the imaginary parts left out."""
