@@ -8,7 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from .bits import Array
+
 _MAX_SHOWN = 40  # characters of one field
+_HASHED_AT_ONCE = 2**24  # bytes
 
 
 class ShortRepr:
@@ -69,10 +72,20 @@ def _chunks(value: object) -> Iterator[Any]:
         yield value._digest
     elif isinstance(value, np.ndarray):
         yield f"{value.dtype}{value.shape}".encode()
-        yield np.ascontiguousarray(value).reshape(-1).view(np.uint8)
+        yield from _hashed_if_large(np.ascontiguousarray(value).reshape(-1).view(np.uint8))
     elif isinstance(value, tuple):
         yield f"({len(value)}".encode()
         for item in value:
             yield from _chunks(item)
     else:
         yield f"{hex(value) if type(value) is int else repr(value)};".encode()
+
+
+def _hashed_if_large(raw: Array) -> list[Any]:
+    if len(raw) <= _HASHED_AT_ONCE:
+        return [raw]
+    from .chunks import over_chunks  # it loads numba, which reading a state must not
+
+    return over_chunks(
+        "hashing", len(raw), lambda part: hashlib.sha256(raw[part].data).digest(), _HASHED_AT_ONCE
+    )

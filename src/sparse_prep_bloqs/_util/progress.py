@@ -10,11 +10,11 @@ QUIET_SECONDS = 2.0
 
 
 @contextmanager
-def progress(description: str, total: int, unit: str = "row") -> Iterator[Callable[[int], None]]:
+def progress(description: str, total: float, unit: str = "row") -> Iterator[Callable[[int], None]]:
     """Gives a function to call, from any thread, with each number of rows finished.
 
-    The bar is made only once the run has proved long, since in a notebook even a bar that is never
-    shown leaves widgets behind.
+    `total` is infinite if it is not known. The bar is made only once the run has proved long, since
+    in a notebook even a bar that is never shown leaves widgets behind.
     """
     started, lock = time.monotonic(), threading.Lock()
     bar: Any = None

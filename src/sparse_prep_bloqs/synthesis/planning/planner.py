@@ -44,16 +44,18 @@ class Planner:
         serial, fewest = itertools.count(), math.inf
         candidates = itertools.chain(*self._families.values())
         found: Iterable[Lead | Offer] = (x for one in candidates for x in one.leads(max_qubits))
-        while True:
-            for item in found:
-                if isinstance(item, Offer):
-                    offers.append(item)
-                    fewest = min(fewest, item.toffolis)
-                else:
-                    heapq.heappush(waiting, (item.floor, next(serial), item))
-            if not waiting or waiting[0][0] > fewest:
-                break
-            found = heapq.heappop(waiting)[2].follow()
+        with progress("planning", math.inf, unit="step") as report:
+            while True:
+                for item in found:
+                    if isinstance(item, Offer):
+                        offers.append(item)
+                        fewest = min(fewest, item.toffolis)
+                    else:
+                        heapq.heappush(waiting, (item.floor, next(serial), item))
+                if not waiting or waiting[0][0] > fewest:
+                    break
+                report(1)
+                found = heapq.heappop(waiting)[2].follow()
         return min(
             offers,
             key=lambda offer: (offer.toffolis, offer.qubits, ranks[offer.method.name], offer.error),

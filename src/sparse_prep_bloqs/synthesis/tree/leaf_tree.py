@@ -8,6 +8,7 @@ from attrs import frozen
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
+from sparse_prep_bloqs._util.chunks import copy_of
 from sparse_prep_bloqs._util.jit import first_column, in_parallel, kernel
 from sparse_prep_bloqs._util.progress import progress
 
@@ -97,7 +98,8 @@ def _split_all(
 
 def grow_leaf_tree(rows: Array, rule: LeafRule) -> LeafTree:
     """Grow a level at a time. Its nodes share no rows, so threads cannot change the result."""
-    moved, order = rows.view(np.int64).copy(), np.arange(len(rows), dtype=np.int32)
+    moved = copy_of("sign tree", rows.view(np.int64))
+    order = np.arange(len(rows), dtype=np.int32)
 
     def grow(part: _Level) -> None:
         nodes = part.nodes

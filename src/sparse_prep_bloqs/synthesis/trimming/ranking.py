@@ -7,7 +7,7 @@ import numpy as np
 
 from sparse_prep_bloqs._util import bits
 from sparse_prep_bloqs._util.bits import Array
-from sparse_prep_bloqs._util.chunks import over_chunks
+from sparse_prep_bloqs._util.chunks import over_chunks, sort_in_place
 from sparse_prep_bloqs.states.access import amplitudes_of, rows_of
 from sparse_prep_bloqs.states.state import SparseState
 
@@ -115,6 +115,6 @@ def _falling_order(size: int, magnitudes_in: Callable[[slice], Array]) -> Array:
         keys[part] = -rounded << low_bits | np.arange(part.start, part.stop)
 
     over_chunks("ranking terms", size, fill)
-    keys.sort()
+    sort_in_place("ranking terms", keys)
     keys &= (1 << low_bits) - 1
     return keys.astype(np.int32)
