@@ -11,7 +11,7 @@ from sparse_prep_bloqs import cli
 from tests.support.api_surface import surface
 
 ROOT = Path(__file__).parents[1]
-RELEASED = json.loads((ROOT / "tests/released_api.json").read_text())
+RELEASED = json.loads((ROOT / "tests/released_api/0.1.0.json").read_text())
 # A limit may rise: every call that worked still does, with the same result.
 RAISED_LIMITS = {"simulate": ("max_gates=10000000", "max_gates=100000000")}
 
