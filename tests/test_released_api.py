@@ -11,9 +11,15 @@ from sparse_prep_bloqs import cli
 from tests.support.api_surface import surface
 
 ROOT = Path(__file__).parents[1]
-RELEASED = json.loads((ROOT / "tests/released_api/0.1.0.json").read_text())
 # A limit may rise: every call that worked still does, with the same result.
-RAISED_LIMITS = {"simulate": ("max_gates=10000000", "max_gates=100000000")}
+RAISED_LIMITS = {
+    "simulate": {"keyword_only max_gates=10000000": "keyword_only max_gates=100000000"}
+}
+
+
+@pytest.fixture(params=sorted(ROOT.glob("tests/released_api/*.json")), ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text())
 
 
 @pytest.fixture(scope="module")
@@ -38,18 +44,18 @@ def test_the_comparison_notices_a_break():
         assert not accepts_all_calls([a, b], broken)
 
 
-def test_names_and_arguments(today):
-    for name, old in RELEASED["python"].items():
+def test_names_and_arguments(released, today):
+    for name, old in released["python"].items():
         assert name in today["python"]
         new = today["python"][name]
-        if name in RAISED_LIMITS:
-            old = [argument.replace(*RAISED_LIMITS[name]) for argument in old]
+        if raised := RAISED_LIMITS.get(name):
+            old = [raised.get(argument, argument) for argument in old]
         assert new is None if old is None else accepts_all_calls(old, new), name
 
 
 @pytest.mark.parametrize("part", ["flags", "choices", "json"])
-def test_the_command(today, part):
-    assert set(RELEASED[part]) <= set(today[part])
+def test_the_command(released, today, part):
+    assert set(released[part]) <= set(today[part])
 
 
 def test_the_version_is_stated_alike_everywhere(capsys):
