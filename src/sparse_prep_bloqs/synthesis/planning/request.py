@@ -60,6 +60,11 @@ class Request:
         """Angles can be no finer than the phase gradient."""
         return min(self._gradient_bits or MAX_PHASE_BITS, MAX_PHASE_BITS)
 
+    @property
+    def keeps_phase(self) -> bool:
+        """Whether the circuit must have the state's global phase."""
+        return self.unitary and not self.reflection
+
     def gradient_bits(self, phase_bits: int) -> int:
         """The width of the phase gradient's register, if angles have `phase_bits`."""
         return self._gradient_bits or phase_bits

@@ -1,0 +1,94 @@
+"""The dense state in front of an isometry, rounded to the fewest bits that meet the error."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from attrs import evolve
+
+from sparse_prep_bloqs._util.bits import Array, ceil_log2
+from sparse_prep_bloqs._util.chunks import over_chunks
+from sparse_prep_bloqs.states.access import amplitudes_of
+from sparse_prep_bloqs.synthesis.dense import angles
+from sparse_prep_bloqs.synthesis.dense.angles import MIN_PHASE_BITS
+from sparse_prep_bloqs.synthesis.dense.levels import DensePlan, Level
+from sparse_prep_bloqs.synthesis.trimming.global_phase import PaidPhase, pay_global_phase
+from sparse_prep_bloqs.synthesis.trimming.kept_terms import KeptTerms
+
+from .finished_plan import overlap_with
+from .request import Request
+
+
+class Rounding(NamedTuple):
+    """A dense state, and what becomes of the global phase.
+
+    Attributes:
+        unsigned: For real terms, the same without the signs of those that are `negative`.
+    """
+
+    signed: DensePlan
+    unsigned: DensePlan
+    negative: Array
+    phase: PaidPhase
+
+
+def round_turned(request: Request, kept: KeptTerms, addresses: Array) -> Rounding | None:
+    """The kept terms without their global phase, which a unitary then pays separately."""
+    phase = kept.ranking.phase
+
+    def paid_phase(dense: DensePlan, rounding_error: float) -> PaidPhase | None:
+        error = kept.error_with(rounding_error**2)
+        if not request.keeps_phase or phase == 1:
+            return PaidPhase(None, phase, error)
+        overlap = overlap_with(request.state, kept.as_given, dense.amplitudes()[addresses])
+        return pay_global_phase(request, phase, error, overlap * phase)
+
+    allowed = math.inf if request.phase_bits else kept.rounding_budget(request.error) ** 0.5
+    return _round(request, addresses, kept.amplitudes_as_given, allowed, paid_phase)
+
+
+def round_unturned(request: Request, addresses: Array) -> Rounding | None:
+    """All terms just as they were given. The tables then take the global phase along."""
+    allowed = math.inf if request.phase_bits else request.error
+    amplitudes = amplitudes_of(request.state).__getitem__
+    return _round(
+        request, addresses, amplitudes, allowed, lambda _, error: PaidPhase(None, 1, error)
+    )
+
+
+def _round(
+    request: Request,
+    addresses: Array,
+    amplitudes: Callable[[slice], Array],
+    allowed: float,
+    paid_phase: Callable[[DensePlan, float], PaidPhase | None],
+) -> Rounding | None:
+    tree = _angle_tree(addresses, amplitudes)
+    for n_bits in range(request.phase_bits or MIN_PHASE_BITS, request.max_phase_bits + 1):
+        if (error := tree.error(n_bits, allowed)) > allowed:
+            continue
+        dense = DensePlan.of(tree, n_bits) if tree.turns else DensePlan(0, n_bits, ())
+        if paid := paid_phase(dense, error):
+            if tree.phases is not None:
+                return Rounding(dense, dense, np.zeros(len(addresses), bool), paid)
+            return Rounding(dense, _without_signs(dense, tree), amplitudes(slice(None)) < 0, paid)
+    return None
+
+
+def _angle_tree(addresses: Array, amplitudes: Callable[[slice], Array]) -> angles.AngleTree:
+    vector = np.zeros(int(addresses.max()) + 1, amplitudes(slice(1)).dtype)
+
+    def place(terms: slice) -> None:
+        vector[addresses[terms]] = amplitudes(terms)
+
+    over_chunks("placing amplitudes", len(addresses), place)
+    return angles.AngleTree(vector, ceil_log2(len(addresses)))
+
+
+def _without_signs(dense: DensePlan, tree: angles.AngleTree) -> DensePlan:
+    """Reflect the last angles, as rounded, into the first quadrant. The error stays the same."""
+    half = 1 << (dense.phase_bits - 1)
+    x = angles.rounded(tree.turns[-1], dense.phase_bits) & (half - 1)
+    last = Level.of("split", dense.address_bits - 1, np.minimum(x, half - x), dense.phase_bits)
+    return evolve(dense, levels=(*dense.levels[:-1], last))
