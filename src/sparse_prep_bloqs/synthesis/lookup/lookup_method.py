@@ -26,14 +26,19 @@ class LookupMethod(Method):
         from sparse_prep_bloqs.synthesis.tree.tree_candidate import TreeCandidate
 
         from .lookup_candidate import LookupCandidate
+        from .unturned_candidate import MAX_UNTURNED_TERMS, UnturnedCandidate
 
         unitary = ReflectionCandidate if request.reflection else MirrorCandidate
         candidate = unitary if request.unitary else LookupCandidate
         # A lone term has no index: it needs only the X gates of the tree's affine step.
-        return [
+        turned: list[Candidate] = [
             (candidate if kept.n_terms > 1 else TreeCandidate)(request, self, kept)
             for kept in request.kept_choices
         ]
+        state = request.state
+        if request.unitary or state.is_real or not 1 < state.n_terms <= MAX_UNTURNED_TERMS:
+            return turned
+        return [*turned, UnturnedCandidate(request, self, turned)]
 
     def bound(self, shape: ShapePlan) -> ShapeBound:
         from .lookup_estimate import lookup_estimate

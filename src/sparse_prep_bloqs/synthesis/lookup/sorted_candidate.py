@@ -219,10 +219,12 @@ class SortedCandidate(abc.ABC):
     def _offer(self, load: RowLoad, design: Design, max_qubits: float) -> Iterator[Offer]:
         key = load.blocking, load.phases.n_bits, design.dense.phase_bits
         if key not in self._checked:
-            self._checked[key] = self._check(load, design)
+            self._checked[key] = self._check(load, design) or self._check_finer(load, design)
         if (checked := self._checked[key]) is None:
             return
-        phase_bits = max(design.dense.phase_bits, load.phases.adder_bits, checked.phase.adder_bits)
+        phase_bits = max(
+            checked.design.dense.phase_bits, load.phases.adder_bits, checked.phase.adder_bits
+        )
         if priced := self._price(load, checked.design, phase_bits, max_qubits):
             price = partial(self._tree_price, load.index_bits)
             size = self._leaves.best(price, priced.tree_room)
@@ -296,6 +298,18 @@ class SortedCandidate(abc.ABC):
                 dense, budget, retry >= _SAMPLED_RETRIES
             )
         return None
+
+    def _check_finer(self, load: RowLoad, design: Design) -> Checked | None:
+        """For angles that the estimate took for fine enough, but that miss with any tables."""
+        n_bits = design.dense.phase_bits + 1
+        if self.request.phase_bits or n_bits > self.request.max_phase_bits:
+            return None
+        finer = self._short_tables(load.blocking).lengthened(
+            evolve(design.dense, phase_bits=n_bits), self._magnitude_budget(load.phases), False
+        )
+        if finer is None or (longer := self._design(finer)).least_toffolis < design.least_toffolis:
+            return None  # it must not undercut the floor of its lead
+        return self._check(load, longer)
 
     def _squared_error(self, load: RowLoad, dense: DensePlan) -> float:
         kept, made = self.kept, MadeAmplitudes(dense)

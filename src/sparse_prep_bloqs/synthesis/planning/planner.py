@@ -5,17 +5,14 @@ never cost more Toffolis.
 """
 
 import copy
-import heapq
-import itertools
 import math
-from collections.abc import Iterable
 
 from sparse_prep_bloqs._util.checks import check_int
 from sparse_prep_bloqs._util.progress import progress
 
 from .finished_plan import Plan
 from .method_table import methods_to_weigh
-from .offers import Lead, Offer
+from .offers import Candidate, Offer, best_offers, least_qubits
 from .request import Request
 
 
@@ -34,31 +31,11 @@ class Planner:
         return planners
 
     def best(self, max_qubits: float = math.inf) -> Offer | None:
-        """The offer with the fewest Toffolis, and among those the fewest qubits.
-
-        It always follows the lead with the lowest floor, until none can match the best offer.
-        """
+        """The offer with the fewest Toffolis, and among those the fewest qubits."""
         ranks = {name: rank for rank, name in enumerate(self._families)}
-        waiting: list[tuple[int, int, Lead]] = []
-        offers: list[Offer] = []
-        serial, fewest = itertools.count(), math.inf
-        candidates = itertools.chain(*self._families.values())
-        found: Iterable[Lead | Offer] = (x for one in candidates for x in one.leads(max_qubits))
-        with progress("planning", math.inf, unit="step") as report:
-            while True:
-                for item in found:
-                    if isinstance(item, Offer):
-                        offers.append(item)
-                        fewest = min(fewest, item.toffolis)
-                    else:
-                        heapq.heappush(waiting, (item.floor, next(serial), item))
-                if not waiting or waiting[0][0] > fewest:
-                    break
-                report(1)
-                found = heapq.heappop(waiting)[2].follow()
         return min(
-            offers,
-            key=lambda offer: (offer.toffolis, offer.qubits, ranks[offer.method.name], offer.error),
+            best_offers(self._candidates(), max_qubits),
+            key=lambda offer: (offer.qubits, ranks[offer.method.name], offer.error),
             default=None,
         )
 
@@ -79,18 +56,12 @@ class Planner:
 
     def refusal(self, max_qubits: int | None) -> ValueError:
         """Why nothing fits this budget."""
-        if (unlimited := self.best()) is None:
+        if (least := least_qubits(self._candidates())) == math.inf:
             return self._request.out_of_reach(self._method)
         return ValueError(
             f"max_qubits={max_qubits} is too small: method {self._method!r} needs at least "
-            f"{self._least_qubits(unlimited)} qubits here, phase gradient included"
+            f"{least} qubits here, phase gradient included"
         )
 
-    def _least_qubits(self, fitting: Offer) -> int:
-        """Searches from below, where few candidates have to be worked out."""
-        budget = 0
-        while (offer := self.best(min(budget, fitting.qubits))) is None:
-            budget += 8 + budget // 4
-        while smaller := self.best(offer.qubits - 1):
-            offer = smaller
-        return offer.qubits
+    def _candidates(self) -> list[Candidate]:
+        return [candidate for family in self._families.values() for candidate in family]

@@ -36,6 +36,7 @@ class Ranking:
     Args:
         axis: If given, only each amplitude's real part along this phase factor is kept.
         imaginary_weight: The weight that this leaves out.
+        turn: If false, the terms keep their global phase.
 
     Attributes:
         order: The position in the state of each term.
@@ -44,14 +45,19 @@ class Ranking:
     """
 
     def __init__(
-        self, state: SparseState, axis: complex | None, imaginary_weight: float = 0.0
+        self,
+        state: SparseState,
+        axis: complex | None,
+        imaginary_weight: float = 0.0,
+        turn: bool = True,
     ) -> None:
         self.state, self.imaginary_weight, self.is_real = state, imaginary_weight, axis is not None
         given, size = amplitudes_of(state), state.n_terms
         self.phase = axis or 1
         self.order = _falling_order(size, lambda part: np.abs(self.turned(given[part])))
-        largest = self.turned(given[self.order[:1]])[0]
-        self.phase *= complex(largest / abs(largest))
+        if turn:
+            largest = self.turned(given[self.order[:1]])[0]
+            self.phase *= complex(largest / abs(largest))
         self.magnitudes = np.empty(size)
         self.negative = np.zeros(size, bool)
         over_chunks("sorting amplitudes", size, self._fill)
