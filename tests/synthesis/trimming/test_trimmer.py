@@ -6,7 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sparse_prep_bloqs import SparseState, SparseStatePrep, SparseStatePrepUnitary, example_state
+from sparse_prep_bloqs import (
+    SparseState,
+    SparseStatePrep,
+    SparseStatePrepUnitary,
+    example_state,
+    simulate,
+)
 from sparse_prep_bloqs.synthesis.planning.planner import Planner
 from sparse_prep_bloqs.synthesis.planning.request import Request
 from sparse_prep_bloqs.synthesis.trimming.weight_sums import WeightSums, weight_between
@@ -115,3 +121,34 @@ def test_a_looser_error_costs_no_more(method):
     ]
     assert all(cost <= 1.02 * min(costs[:i]) for i, cost in enumerate(costs) if i)
     assert costs[-1] < costs[0] / 50
+
+
+@pytest.mark.parametrize(
+    ("cls", "terms", "options", "budget"),
+    [
+        (SparseStatePrepUnitary, {"0011": -0.8, "1100": 0.6}, {}, 31),
+        (SparseStatePrepUnitary, {"00": np.exp(1j), "11": 1}, {}, 28),
+        (SparseStatePrep, {"00": 0.6, "11": 0.8 * np.exp(1j)}, {"method": "tree"}, 27),
+        (SparseStatePrep, {"00": 0.6, "11": 0.8 * np.exp(1j)}, {"method": "lookup"}, 27),
+    ],
+)
+def test_the_least_budgets_of_version_0_1_still_fit(cls, terms, options, budget):
+    state = SparseState.from_dict(terms)
+    prep = cls.from_state(state, max_qubits=budget, **options)
+    assert_exact(prep, state, 1e-3)
+    made = simulate(prep).to_dict()
+    assert distance(made, prep.prepared_state().to_dict(), cls is SparseStatePrep) < 1e-9
+
+
+def test_a_table_of_phases_carries_the_unitarys_global_phase():
+    first, second = ({"00": a, "11": b} for a, b in ((np.exp(1j), 1), (1, np.exp(1j))))
+    first, second = (
+        SparseStatePrepUnitary.from_state(SparseState.from_dict(x)) for x in (first, second)
+    )
+    assert toffolis(first) == toffolis(second)
+
+
+def test_equal_magnitudes_need_only_a_patch():
+    state = SparseState.from_arrays(list(SparseState.random(15, 255).to_dict()), [1] * 255, 15)
+    prep = SparseStatePrep.from_state(state, 0.05, method="lookup", max_qubits=33)
+    assert prep.breakdown()["dense state"] < 10

@@ -105,13 +105,14 @@ def _lookup_cost(
 
 
 @inline
-def _patch_costs(layout: IndexLayout, depth: int, phase_bits: int) -> tuple[int, int]:
-    """The Toffolis of a level's patches, and of the adder if they are all that it adds."""
+def _patch_costs(layout: IndexLayout, depth: int, phase_bits: int) -> tuple[int, int, int]:
+    """The Toffolis of a level's patches, those of an adder for them alone, and their width."""
     key, value, last, last_value = level_patches(layout, depth, phase_bits)
     tests = (patch_price(key) if value else 0) + (patch_price(last) if last_value else 0)
     union = value | last_value
     zero_bits = last_column(union) if union else 0  # counted from the left of a word
-    return tests, max(phase_bits - (63 - zero_bits) - 2, 0) if union else 0
+    lone_adder = max(phase_bits - (63 - zero_bits) - 2, 0) if union else 0
+    return tests, lone_adder, 64 - leading_zeros(union)
 
 
 @kernel
@@ -126,7 +127,7 @@ def curves(
         last = n_lengths(count) - 1
         for i in range(last - 1, -1, -1):
             errors[depth, i] = errors[depth, i + 1] + survey[depth, i, 1]
-        tests, lone_adder = _patch_costs(layout, depth, phase_bits)
+        tests, lone_adder, patch_width = _patch_costs(layout, depth, phase_bits)
         tests *= 2 if model.unloaded else 1
         costs[depth, 0] = tests + lone_adder
         rounding, width, total_bits = 0.0, 0, 0.0
@@ -135,6 +136,8 @@ def curves(
             entry_bits = 64 - leading_zeros(np.int64(survey[depth, i - 1, 2]))
             rounding += survey[depth, i - 1, 0]
             width = max(width, entry_bits)
+            if i == last:  # a whole table has no patches, and holds their values itself
+                width = max(width, patch_width)
             total_bits += entry_bits * (length - LENGTHS[i - 1])
             errors[depth, i] += rounding
             table = _lookup_cost(depth, length, i == last, width, total_bits / length, model)
