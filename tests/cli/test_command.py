@@ -77,6 +77,8 @@ def test_a_warning_is_one_line(capsys, tmp_path):
         (["--error", "-1"], "error must be"),
         (["--plot", "front.txt"], "must end in"),
         (["--qasm", "no/such/folder.qasm"], "there is no folder"),
+        (["--qasm", "-"], "needs a file's name"),
+        (["--qasm", "same.svg", "--plot", "./same.svg"], "both name"),
         (["--qasm", "."], "is a folder"),
         (["--spin-order", "interleaved"], "does not apply"),
         (["--error", "0.1", "--algorithm-toffolis", "9"], "not allowed with"),

@@ -50,7 +50,10 @@ class _Simulator(Walker):
     def __init__(self, seed: int) -> None:
         super().__init__(direct=True)
         self.state = Superposition()
-        self._rng = np.random.default_rng(seed)
+        try:
+            self._rng = np.random.default_rng(seed)
+        except (TypeError, ValueError) as cause:
+            raise type(cause)(f"seed must be a non-negative integer, not {seed!r}") from cause
 
     @runs(XGate)
     def x(self, bloq: XGate, q: Qubits) -> None:
@@ -152,7 +155,7 @@ def simulate(prep: Bloq, seed: int = 0, *, max_gates: int = 100_000_000) -> Spar
 
     An addition into the phase gradient is taken as the phase that it kicks back; every other gate
     is applied as it stands. For `SparseStatePrep` the result may differ from `prepared_state()` by
-    a global phase.
+    a global phase. A bloq of your own may add X, Z, H, S, CNOT, CZ, swaps, Toffolis and Ands.
 
     Args:
         prep: A bloq with the register `target_state` and no other, except for `phase_gradient`.

@@ -11,6 +11,10 @@ def check_paths(plot: str | None, qasm: str | None, source: str | None) -> None:
     """Refuse before any work what would fail after it, or would overwrite the input."""
     if plot is not None and Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
         raise ValueError(f"--plot {plot}: the name must end in {', '.join(_PLOT_SUFFIXES)}")
+    if qasm == "-":
+        raise ValueError("--qasm needs a file's name: the standard output has the costs")
+    if plot is not None and qasm is not None and Path(plot).resolve() == Path(qasm).resolve():
+        raise ValueError(f"--plot and --qasm both name {plot}")
     for flag, name in (("--plot", plot), ("--qasm", qasm)):
         if name is None:
             continue
