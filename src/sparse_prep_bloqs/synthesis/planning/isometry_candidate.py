@@ -89,6 +89,11 @@ class IsometryCandidate(abc.ABC):
             return turned
         if kept.ranking.phase == 1 and kept.ranking.is_real == request.state.is_real:
             return turned
+        if turned and not request.keeps_phase:
+            gradient = request.gradient_bits(turned[0].rounding.least_bits)
+            narrowest = gradient + min(route.isometry.qubits for route in turned)
+            if self._least_qubits(turned) == narrowest:
+                return turned
         unturned = self._routes_of(round_unturned(request, addresses))
         if request.keeps_phase or self._least_qubits(unturned) < self._least_qubits(turned):
             return turned + unturned

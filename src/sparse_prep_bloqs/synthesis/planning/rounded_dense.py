@@ -25,12 +25,14 @@ class Rounding(NamedTuple):
 
     Attributes:
         unsigned: For real terms, the same without the signs of those that are `negative`.
+        least_bits: Under no global phase could the angles be coarser than this.
     """
 
     signed: DensePlan
     unsigned: DensePlan
     negative: Array
     phase: PaidPhase
+    least_bits: int
 
 
 def round_turned(request: Request, kept: KeptTerms, addresses: Array) -> Rounding | None:
@@ -69,10 +71,15 @@ def _round(
         if (error := tree.error(n_bits, allowed)) > allowed:
             continue
         dense = DensePlan.of(tree, n_bits) if tree.turns else DensePlan(0, n_bits, ())
-        if paid := paid_phase(dense, error):
-            if tree.phases is not None:
-                return Rounding(dense, dense, np.zeros(len(addresses), bool), paid)
-            return Rounding(dense, _without_signs(dense, tree), amplitudes(slice(None)) < 0, paid)
+        if not (paid := paid_phase(dense, error)):
+            continue
+        least = request.phase_bits or MIN_PHASE_BITS
+        if tree.phases is None:
+            negative = amplitudes(slice(None)) < 0
+            return Rounding(dense, _without_signs(dense, tree), negative, paid, least)
+        while least < n_bits and tree.error(least, allowed, phases_too=False) > allowed:
+            least += 1
+        return Rounding(dense, dense, np.zeros(len(addresses), bool), paid, least)
     return None
 
 
