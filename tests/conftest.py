@@ -1,9 +1,12 @@
+import gc
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 matplotlib.use("Agg")
+gc.set_threshold(50_000, 20, 20)  # decompositions make millions of short-lived objects
 settings.register_profile(
     "seeded",
     derandomize=True,

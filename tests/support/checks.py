@@ -13,6 +13,7 @@ from sparse_prep_bloqs.bloqs.framework.wired_bloq import AllGates, AtomicBloq, W
 from .reference_simulator import run
 
 BOOKKEEPING = (Allocate, Cast, Free, Join, Partition, Split)
+_VERIFIED = set()  # many circuits share their adders, fans and small tables
 
 
 def toffolis(bloq):
@@ -44,19 +45,18 @@ def _gates_of(callees):
     return gates
 
 
-def assert_call_graph_is_decomposition(bloq, seen=None):
+def assert_call_graph_is_decomposition(bloq):
     """At every level: callee for callee, as Qualtran compares them, and in the stated totals."""
-    seen = set() if seen is None else seen
-    if not isinstance(bloq, WiredBloq) or isinstance(bloq, AtomicBloq) or bloq in seen:
+    if not isinstance(bloq, WiredBloq) or isinstance(bloq, AtomicBloq) or bloq in _VERIFIED:
         return
-    seen.add(bloq)
     callees = Counter(instance.bloq for instance in bloq.decompose_bloq().bloq_instances)
     if not isinstance(bloq, AllGates):
         assert bloq.bloq_counts() == callees, repr(bloq)
     assert _gates_of({bloq: 1}) == _gates_of(callees), repr(bloq)
     assert len(repr(bloq)) < 200
     for callee in callees:
-        assert_call_graph_is_decomposition(callee, seen)
+        assert_call_graph_is_decomposition(callee)
+    _VERIFIED.add(bloq)
 
 
 def checked_circuit(bloq):
