@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# pip would compile every module of every package. Python caches just those that are imported.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint bench notebooks
 
 demo: $(VENV)/.installed
